@@ -1,0 +1,67 @@
+/** Each code has a message under `error` in every language, and none is ever renamed. */
+export type ErrorCode =
+  | 'file-missing'
+  | 'file-empty'
+  | 'file-denied'
+  | 'file-unreadable'
+  | 'file-changed'
+  | 'not-a-file'
+  | 'not-video'
+  | 'no-frames'
+  | 'no-index'
+  | 'no-channel'
+  | 'unsupported-codec'
+  | 'picture-too-large'
+  | 'too-many-frames'
+  | 'address-unsupported'
+  | 'folder-empty'
+  | 'folder-too-large'
+  | 'decoder-crashed'
+  | 'frame-damaged'
+  | 'no-frame'
+  | 'bad-time'
+  | 'bad-offset'
+  | 'time-outside'
+  | 'bad-range'
+  | 'output-type'
+  | 'output-exists'
+  | 'write-failed'
+  | 'unknown-command'
+  | 'bad-arguments'
+  | 'no-footage'
+  | 'no-tile'
+  | 'no-picture'
+  | 'same-tile'
+  | 'not-running'
+  | 'no-window'
+  | 'shell-failed'
+  | 'disconnected'
+  | 'internal';
+
+export type MessageValues = Record<string, string | number>;
+
+/** An error as it crosses a process boundary. It is put into words only where it is shown. */
+export interface Problem {
+  code: ErrorCode;
+  values: MessageValues;
+}
+
+export class YaguraError extends Error implements Problem {
+  readonly code: ErrorCode;
+  readonly values: MessageValues;
+
+  constructor(code: ErrorCode, values: MessageValues = {}, options?: ErrorOptions) {
+    super(`${code} ${JSON.stringify(values)}`, options);
+    this.code = code;
+    this.values = values;
+  }
+}
+
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+export function toProblem(error: unknown): Problem {
+  if (error instanceof YaguraError) return { code: error.code, values: error.values };
+  return { code: 'internal', values: { cause: messageOf(error) } };
+}
+
+export const fromProblem = ({ code, values }: Problem): YaguraError => new YaguraError(code, values);

@@ -1,0 +1,25 @@
+/** A stretch of milliseconds that includes its start and excludes its end. */
+export interface Span {
+  from: number;
+  to: number;
+}
+
+export const contains = (span: Span, at: number): boolean => at >= span.from && at < span.to;
+export const overlaps = (a: Span, b: Span): boolean => a.from < b.to && b.from < a.to;
+export const shift = (span: Span, byMs: number): Span => ({ from: span.from + byMs, to: span.to + byMs });
+
+/** The same stretches in order, with those that touch joined. */
+export function union(spans: readonly Span[]): Span[] {
+  const joined: Span[] = [];
+  for (const span of spans.toSorted((a, b) => a.from - b.from)) {
+    const last = joined.at(-1);
+    if (last && span.from <= last.to) last.to = Math.max(last.to, span.to);
+    else joined.push({ ...span });
+  }
+  return joined;
+}
+
+/** From the first start to the last end of ordered spans. */
+export function extent(spans: readonly Span[]): Span | null {
+  return spans.length > 0 ? { from: spans[0]!.from, to: spans.at(-1)!.to } : null;
+}

@@ -1,0 +1,27 @@
+import { CommanderError } from 'commander';
+import { type ErrorCode, toProblem } from '../../common/errors.ts';
+import { createProgram } from './program.ts';
+import { oneLine, translatorFor } from './words.ts';
+
+const WRONG_USAGE: ErrorCode[] = ['unknown-command', 'bad-arguments', 'bad-time', 'bad-offset'];
+
+async function run(args: string[]): Promise<number> {
+  const words = translatorFor(args);
+  try {
+    await createProgram(words).parseAsync(args, { from: 'user' });
+    return 0;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+    const problem = toProblem(error);
+    console.error(`yagura: ${oneLine(words.problem(problem))}`);
+    return WRONG_USAGE.includes(problem.code) ? 2 : 1;
+  }
+}
+
+const flushed = (stream: NodeJS.WriteStream) => new Promise((resolve) => stream.write('', resolve));
+
+// A reader such as `head` may close the pipe before the output ends.
+process.stdout.on('error', () => undefined);
+const code = await run(process.argv.slice(2));
+await Promise.all([process.stdout, process.stderr].map(flushed));
+process.exit(code);

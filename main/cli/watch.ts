@@ -1,0 +1,114 @@
+import { once } from 'node:events';
+import { stat } from 'node:fs/promises';
+import { setTimeout } from 'node:timers/promises';
+import type { Launch } from '../../common/api/engine.ts';
+import { YaguraError } from '../../common/errors.ts';
+import type { Size } from '../../common/picture.ts';
+import { isAddress } from '../../common/recording.ts';
+import type { Translator } from '../../locales/translator.ts';
+import { readError } from '../../media/file.ts';
+import { Engine } from '../engine/engine.ts';
+import { type Connection, findEngine } from '../engine/instance.ts';
+import { OPENING_MS, type Windows } from '../engine/windows.ts';
+import { dataFolder } from '../paths.ts';
+import { hasDisplay, Shell, type ShellName, type WindowOptions } from '../shell/shell.ts';
+
+/** A page that reloads is back within this time. */
+const RELOAD_MS = 4000;
+
+export interface WatchOptions {
+  /** The shells to try, in order. */
+  shells: ShellName[];
+  /** The user named the shell, so there is no falling back. */
+  insist: boolean;
+  /** Never hand over to a window that is open. */
+  addressOnly?: boolean;
+  size?: Size;
+  json?: boolean;
+}
+
+/** Resolves on Ctrl+C, a request to end, or the end of the launcher that started this Node. */
+const interrupted = (): Promise<unknown> =>
+  Promise.race(['SIGINT', 'SIGTERM', 'SIGHUP', 'disconnect'].map((event) => once(process, event)));
+
+/** One bad source among others gets its message in its tile. With none that exists, it was probably a typing slip. */
+async function checkAnyExists(paths: string[]): Promise<void> {
+  const errors = await Promise.all(
+    paths.map(async (path) =>
+      isAddress(path)
+        ? new YaguraError('address-unsupported')
+        : stat(path).then(
+            () => null,
+            (error: unknown) => readError(path, error),
+          ),
+    ),
+  );
+  if (errors[0] && errors.every(Boolean)) throw errors[0];
+}
+
+function printAddress(address: string, { json }: WatchOptions, { t }: Translator): void {
+  console.log(json ? JSON.stringify({ address }) : address);
+  if (!json && process.stderr.isTTY) console.error(t('cli.open-address'));
+}
+
+/** Shows the sources: in the window that is open already, in a new one, or at a printed address. */
+export async function watch(launch: Launch, options: WatchOptions, words: Translator): Promise<void> {
+  await checkAnyExists(launch.paths);
+  const home = dataFolder();
+  const window = { home, size: options.size, wall: launch.wall };
+  if (!hasDisplay()) options = { ...options, shells: [] };
+  using running = await findEngine(home);
+  if (running) return await join(running, launch, window, options, words);
+
+  const stop = interrupted();
+  await using engine = await Engine.start(home, () => words.t('cli.refused'));
+  void stop.then(() => engine.quit());
+  for (const name of options.shells) {
+    await using shell = Shell.open(name, engine.address(launch), window);
+    if (shell && (await runWindow(engine, shell))) return;
+    if (shell) engine.log.write('error', `The ${name} shell opened no window`);
+  }
+  if (options.insist) throw new YaguraError('shell-failed', { shell: process.env.YAGURA_SHELL! });
+  engine.windows.expectNone();
+  printAddress(engine.address(launch), options, words);
+  await engine.quitting;
+}
+
+/** True once the window has been closed or Yagura told to quit, and false if no window came. */
+async function runWindow({ windows, quitting }: Engine, shell: Shell): Promise<boolean> {
+  windows.expect();
+  const opened = await Promise.race([
+    once(windows, 'opened').then(() => true),
+    quitting.then(() => true),
+    // A browser that exits with 0 has passed the address to a running copy of itself.
+    shell.exited.then((code) => (code === 0 ? setTimeout(RELOAD_MS * 2, false) : false)),
+    setTimeout(OPENING_MS, false),
+  ]);
+  if (opened) await Promise.race([quitting, lastClosed(windows, shell)]);
+  return opened;
+}
+
+async function lastClosed(windows: Windows, shell: Shell): Promise<void> {
+  while (windows.newest) {
+    await once(windows, 'closed');
+    if (!windows.newest) await Promise.race([shell.exited, setTimeout(RELOAD_MS)]);
+  }
+}
+
+/** Another Yagura has this data folder, so it gets the sources. */
+async function join(
+  { engine, closed }: Connection,
+  launch: Launch,
+  window: WindowOptions,
+  options: WatchOptions,
+  words: Translator,
+) {
+  const address = await (options.addressOnly ? engine.address(launch) : engine.present(launch));
+  if (!address) return;
+  for (const name of options.shells) {
+    await using shell = Shell.open(name, address, window);
+    if (shell && !(await Promise.race([shell.exited, Promise.race([closed, interrupted()]).then(() => 0)]))) return;
+  }
+  if (options.insist) throw new YaguraError('shell-failed', { shell: process.env.YAGURA_SHELL! });
+  printAddress(address, options, words);
+}

@@ -1,0 +1,114 @@
+// The Electron shell: a window on the engine's page, and what only a native program can add to it.
+import { join } from 'node:path';
+import {
+  app,
+  BrowserWindow,
+  dialog,
+  ipcMain,
+  type IpcMainEvent,
+  type IpcMainInvokeEvent,
+  Menu,
+  type Rectangle,
+  screen,
+  session,
+} from 'electron';
+import Store from 'electron-store';
+import { DESKTOP_CHANNELS, type NativeMenu } from '../../common/api/desktop.ts';
+import { type ElectronOptions, SHELL_OPTIONS_VARIABLE } from '../shell/electron.ts';
+
+const options = JSON.parse(process.env[SHELL_OPTIONS_VARIABLE]!) as ElectronOptions;
+const { origin } = new URL(options.address);
+const isOurs = (url: string | undefined): boolean => URL.parse(url ?? '')?.origin === origin;
+const fromPage = (event: IpcMainEvent | IpcMainInvokeEvent): boolean => isOurs(event.senderFrame?.url);
+
+app.setName('Yagura');
+app.setPath('userData', join(options.home, 'electron'));
+
+function openWindow(): BrowserWindow {
+  const state = new Store<{ version: number; bounds?: Rectangle }>({
+    name: 'window',
+    defaults: { version: 1 },
+    clearInvalidConfig: true,
+  });
+  const saved = state.get('bounds');
+  // The monitor that the window was on may have been unplugged.
+  const area = saved && screen.getDisplayMatching(saved).workArea;
+  const visible =
+    saved &&
+    area &&
+    saved.x < area.x + area.width &&
+    saved.x + saved.width > area.x &&
+    saved.y >= area.y &&
+    saved.y < area.y + area.height;
+  const window = new BrowserWindow({
+    ...(visible ? saved : { width: 1440, height: 860 }),
+    ...options.size,
+    ...(options.wall && { x: 0, y: 0, frame: false }),
+    useContentSize: options.size !== undefined,
+    backgroundColor: '#0c0e11',
+    webPreferences: {
+      preload: join(import.meta.dirname, 'preload.cjs'),
+      contextIsolation: true,
+      sandbox: true,
+      nodeIntegration: false,
+      spellcheck: false,
+    },
+  });
+  window.on('close', () => {
+    if (!options.wall) state.set('bounds', window.getNormalBounds());
+  });
+  window.webContents.setWindowOpenHandler(() => ({ action: 'deny' }));
+  window.webContents.on('will-navigate', (event) => {
+    if (!isOurs(event.url)) event.preventDefault();
+  });
+  return window;
+}
+
+function serve(window: BrowserWindow): void {
+  ipcMain.handle(DESKTOP_CHANNELS.pick, async (event, kind: 'files' | 'folder', title: string, startIn: string) => {
+    if (!fromPage(event)) return [];
+    const { filePaths } = await dialog.showOpenDialog(window, {
+      title,
+      defaultPath: startIn || undefined,
+      properties: kind === 'folder' ? ['openDirectory'] : ['openFile', 'multiSelections'],
+    });
+    return filePaths;
+  });
+  ipcMain.on(DESKTOP_CHANNELS.menu, (event, menus: NativeMenu[]) => {
+    if (!fromPage(event)) return;
+    const ours = menus.map(({ label, items }) => ({
+      label,
+      submenu: items.map(({ run, label, checked, enabled = true }) =>
+        run
+          ? {
+              label,
+              enabled,
+              checked,
+              type: checked === undefined ? ('normal' as const) : ('checkbox' as const),
+              click: () => window.webContents.send(DESKTOP_CHANNELS.command, run),
+            }
+          : { type: 'separator' as const },
+      ),
+    }));
+    // Without an Edit menu, macOS gives text fields no copy and paste.
+    Menu.setApplicationMenu(
+      Menu.buildFromTemplate([{ role: 'appMenu' }, ...ours.slice(0, 1), { role: 'editMenu' }, ...ours.slice(1)]),
+    );
+  });
+}
+
+app.on('window-all-closed', () => app.quit());
+Menu.setApplicationMenu(null);
+
+// A top-level await here would hold back the very event that it waits for.
+app
+  .whenReady()
+  .then(() => {
+    session.defaultSession.setPermissionRequestHandler((_page, permission, grant) =>
+      grant(permission === 'fullscreen'),
+    );
+    const window = openWindow();
+    serve(window);
+    return window.loadURL(options.address);
+  })
+  .catch(() => app.exit(1));

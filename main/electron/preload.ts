@@ -1,0 +1,12 @@
+import { contextBridge, ipcRenderer, webUtils } from 'electron';
+import { type Desktop, DESKTOP_CHANNELS } from '../../common/api/desktop.ts';
+
+const desktop: Desktop = {
+  hasScreenMenu: process.platform === 'darwin',
+  pick: (kind, title, startIn) => ipcRenderer.invoke(DESKTOP_CHANNELS.pick, kind, title, startIn) as Promise<string[]>,
+  pathOf: (file) => webUtils.getPathForFile(file as File),
+  setMenu: (menus) => ipcRenderer.send(DESKTOP_CHANNELS.menu, menus),
+  onCommand: (run) => void ipcRenderer.on(DESKTOP_CHANNELS.command, (_event, words: string[]) => run(words)),
+};
+
+contextBridge.exposeInMainWorld('desktop', desktop);

@@ -1,0 +1,141 @@
+import { mkdirSync } from 'node:fs';
+import type { Server } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import type { WebSocket } from 'ws';
+import { ENGINE_ARGUMENTS, type EngineApi, type Launch, type WindowApi } from '../../common/api/engine.ts';
+import { messageOf, YaguraError } from '../../common/errors.ts';
+import { systemCode } from '../../media/file.ts';
+import { MediaHost } from '../media-process/host.ts';
+import { version } from '../paths.ts';
+import { Corrections } from './corrections.ts';
+import { browse, expand, places } from './folders.ts';
+import { Guard } from './guard.ts';
+import { announce, socketRpc, withdraw } from './instance.ts';
+import { Log } from './log.ts';
+import { listen } from './server.ts';
+import { readSettings, SETTINGS_VERSION } from './settings.ts';
+import { Store } from './store.ts';
+import { Windows } from './windows.ts';
+
+/** The part of Yagura that can read files: one for each data folder, with or without a window. */
+export class Engine {
+  readonly windows = new Windows();
+  readonly log: Log;
+  readonly #home: string;
+  readonly #guard = new Guard();
+  readonly #settings: Store;
+  readonly #corrections: Corrections;
+  readonly #media: MediaHost;
+  readonly #quit = Promise.withResolvers<undefined>();
+  #server: Server | undefined;
+  #launch: Launch = { paths: [] };
+  #demo: Promise<string[]> | undefined;
+
+  private constructor(home: string) {
+    mkdirSync(home, { recursive: true, mode: 0o700 });
+    this.#home = home;
+    this.#settings = new Store(home, 'settings', SETTINGS_VERSION);
+    this.#corrections = new Corrections(home);
+    this.log = new Log(home);
+    this.#media = new MediaHost(home, {
+      demoProgress: (done) => void this.windows.newest?.demoProgress.asEvent(done),
+      log: (text) => this.log.write('error', text),
+    });
+  }
+
+  static async start(home: string, refusal: () => string): Promise<Engine> {
+    let engine: Engine;
+    try {
+      engine = new Engine(home);
+    } catch (error) {
+      throw new YaguraError('write-failed', { file: home, cause: systemCode(error) ?? messageOf(error) });
+    }
+    engine.#media.start();
+    engine.#server = await listen(engine.#guard, {
+      rpc: (socket) => engine.#serve(socket),
+      media: (handover, socket) => engine.#media.handOver(handover, socket),
+      refusal,
+    });
+    announce(home, engine.#port, engine.#guard.secret);
+    engine.log.write('info', `Yagura ${version()} started on Node ${process.version}, ${process.platform}`);
+    return engine;
+  }
+
+  /** Resolves when someone has asked Yagura to quit. */
+  get quitting(): Promise<undefined> {
+    return this.#quit.promise;
+  }
+
+  quit(): void {
+    this.#quit.resolve(undefined);
+  }
+
+  /** An address that opens one window, which then does what `launch` says. */
+  address(launch: Launch): string {
+    this.#launch = launch;
+    return `http://127.0.0.1:${this.#port}/?ticket=${this.#guard.issueTicket()}`;
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    withdraw(this.#home);
+    this.#media[Symbol.dispose]();
+    this.#server?.close();
+    this.log.write('info', 'Stopped');
+    await this.log.close();
+  }
+
+  get #port(): number {
+    return (this.#server!.address() as AddressInfo).port;
+  }
+
+  #serve(socket: WebSocket): void {
+    const api = this.#api(() => this.windows.add(caller));
+    const checked = Object.entries(ENGINE_ARGUMENTS).map(([name, schema]) => [
+      name,
+      (...args: unknown[]) => (api[name as keyof EngineApi] as (...args: unknown[]) => unknown)(...schema.parse(args)),
+    ]);
+    const caller = socketRpc<WindowApi>(socket, Object.fromEntries(checked) as object, (error, method) => {
+      if (!(error instanceof YaguraError)) this.log.write('error', `${method}: ${(error as Error).stack}`);
+    });
+    socket.on('close', () => this.windows.remove(caller));
+  }
+
+  #api(becomeWindow: () => void): Handlers<EngineApi> {
+    return {
+      hello: () => {
+        becomeWindow();
+        return {
+          version: version(),
+          launch: this.#launch,
+          settings: readSettings(this.#settings.values),
+          setAside: [this.#settings.setAside, this.#corrections.store.setAside].filter((path) => path !== undefined),
+          logFile: this.log.file,
+        };
+      },
+      saveSettings: (changes) => this.#settings.update(changes),
+      expand: (paths) => expand(paths, (files) => this.#media.call(paths[0] ?? '', (media) => media.recognise(files))),
+      browse,
+      places,
+      correction: (source) => this.#corrections.get(source),
+      saveCorrection: (source, ms) => this.#corrections.set(source, ms),
+      makeDemo: () =>
+        (this.#demo ??= this.#media.call('demo', (media) => media.makeDemo()).finally(() => (this.#demo = undefined))),
+      log: (level, text) => this.log.write(level, `window: ${text}`),
+      control: async (command, args) => (await this.windows.require()).run(command, args),
+      present: async (launch) => {
+        const window = await this.windows.find();
+        await window?.launch(launch);
+        return window ? null : this.address(launch);
+      },
+      address: (launch) => this.address(launch),
+      quit: () => this.quit(),
+    };
+  }
+}
+
+/** An API as its own side implements it, where an answer need not be a promise. */
+type Handlers<Api> = {
+  [Name in keyof Api]: Api[Name] extends (...args: infer Args) => Promise<infer Result>
+    ? (...args: Args) => Result | Promise<Result>
+    : never;
+};

@@ -1,0 +1,33 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import type { FrameData } from '../../common/frame-table.ts';
+import type { RecordingInfo, Source } from '../../common/recording.ts';
+import type { Snapshot, SnapshotRequest } from '../../media/snapshot.ts';
+
+/** What the media process does for its parent. Pages talk to it directly, over sockets that are handed on. */
+export interface MediaApi {
+  inspect(source: Source): Promise<{ info: RecordingInfo; frames: FrameData }>;
+  snapshot(source: Source, request: SnapshotRequest): Promise<Snapshot>;
+  /** Those of the files that hold video, by their content. */
+  recognise(paths: string[]): Promise<string[]>;
+  makeDemo(): Promise<string[]>;
+}
+
+export interface ParentApi {
+  demoProgress(done: number): void;
+  log(text: string): void;
+}
+
+export interface MediaOptions {
+  home: string;
+  /** The last process crashed, so this one says which recording it is working on. */
+  careful: boolean;
+  /** Recordings that keep crashing it, by `sourceKey`. */
+  refused: string[];
+}
+
+/** Goes with a socket whose request the engine has already checked. */
+export interface Handover {
+  handover: 'requests' | 'replies';
+  link: string;
+  headers: IncomingHttpHeaders;
+}

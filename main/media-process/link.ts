@@ -1,0 +1,117 @@
+import type { IncomingMessage } from 'node:http';
+import type { Socket } from 'node:net';
+import { type WebSocket, WebSocketServer } from 'ws';
+import * as z from 'zod/mini';
+import { SOCKET_PROTOCOL } from '../../common/api/engine.ts';
+import { type MediaRequest, mediaRequestSchema, REPLY_PREFIX_BYTES } from '../../common/api/media-link.ts';
+import type { Handover } from './api.ts';
+import { Reader, type Send, type Workshop } from './reader.ts';
+
+const REPLY_HEAD = [
+  'HTTP/1.1 200 OK',
+  'Content-Type: application/octet-stream',
+  'Cache-Control: no-store',
+  'X-Content-Type-Options: nosniff',
+  'Connection: close',
+  '\r\n',
+].join('\r\n');
+
+const MAX_READERS = 256;
+const batchSchema = z.array(mediaRequestSchema);
+
+/** Pairs each page's two sockets. The page opens the one for replies first. */
+export class Links {
+  readonly #workshop: Workshop;
+  readonly #waiting = new Map<string, Socket>();
+  readonly #server = new WebSocketServer({
+    noServer: true,
+    maxPayload: 4 << 20,
+    handleProtocols: () => SOCKET_PROTOCOL,
+  });
+
+  constructor(workshop: Workshop) {
+    this.#workshop = workshop;
+  }
+
+  accept({ handover, link, headers }: Handover, socket: Socket): void {
+    socket.on('error', () => socket.destroy());
+    if (handover === 'replies') {
+      this.#waiting.set(link, socket);
+      socket.on('close', () => this.#waiting.delete(link));
+      socket.setNoDelay().resume().write(REPLY_HEAD);
+      return;
+    }
+    const replies = this.#waiting.get(link);
+    this.#waiting.delete(link);
+    if (!replies) return void socket.destroy();
+    const request = { method: 'GET', headers } as IncomingMessage;
+    this.#server.handleUpgrade(request, socket, Buffer.alloc(0), (requests) =>
+      serve(requests, replies, this.#workshop),
+    );
+  }
+}
+
+function sender(socket: Socket): Send {
+  return (reply, body = []) =>
+    new Promise((resolve) => {
+      const header = Buffer.from(JSON.stringify(reply));
+      const prefix = Buffer.allocUnsafe(REPLY_PREFIX_BYTES);
+      prefix.writeUInt32LE(header.length, 0);
+      prefix.writeUInt32LE(
+        body.reduce((sum, part) => sum + part.length, 0),
+        4,
+      );
+      const parts = [prefix, header, ...body];
+      socket.cork();
+      parts.forEach((part, i) => socket.write(part, i === parts.length - 1 ? () => resolve() : undefined));
+      socket.uncork();
+    });
+}
+
+function serve(requests: WebSocket, replies: Socket, workshop: Workshop): void {
+  const readers = new Map<number, Reader>();
+  const send = sender(replies);
+
+  const close = (id: number) => {
+    readers
+      .get(id)
+      ?.close()
+      .catch((error: unknown) => workshop.log(`Closing a recording: ${String(error)}`));
+    readers.delete(id);
+  };
+
+  const handle = (request: MediaRequest) => {
+    const reader = readers.get(request.reader);
+    switch (request.op) {
+      case 'open':
+        close(request.reader);
+        if (readers.size >= MAX_READERS) throw new Error(`more than ${MAX_READERS} recordings are open`);
+        return void readers.set(request.reader, new Reader(request.reader, request.source, workshop, send));
+      case 'close':
+        return close(request.reader);
+      case 'cancel':
+        return reader?.cancel();
+      case 'picture':
+        return reader?.picture(request);
+      case 'packets':
+        return reader?.packets(request);
+      case 'sound':
+        return reader?.sound(request);
+    }
+  };
+
+  requests.on('message', (data: Buffer) => {
+    try {
+      batchSchema.parse(JSON.parse(data.toString())).forEach(handle);
+    } catch (error) {
+      workshop.log(`Refused a media request: ${String(error)}`);
+      requests.terminate();
+    }
+  });
+  requests.on('error', () => requests.terminate());
+  requests.on('close', () => {
+    replies.destroy();
+    [...readers.keys()].forEach(close);
+  });
+  replies.on('close', () => requests.terminate());
+}

@@ -1,0 +1,54 @@
+import { AV_PIX_FMT_YUV420P } from 'node-av/constants';
+import type { Frame } from 'node-av/lib';
+import { displayAspect, fitInto, type Look, type Size } from '../../common/picture.ts';
+import type { VideoInfo } from '../../common/recording.ts';
+import type { PlanePlace, Scaler } from '../../common/scaler/scaler.ts';
+import { Converter } from './convert.ts';
+import { isPlanar420 } from './describe.ts';
+
+export interface PackedPicture {
+  size: Size;
+  /** I420, valid until the next picture is packed. */
+  bytes: Uint8Array;
+}
+
+/** Turns decoded frames into what the page shows: I420, at the tile's size or their own. */
+export class PicturePacker {
+  readonly #scaler: Scaler;
+  readonly #converter = new Converter();
+  #output = new Uint8Array(0);
+
+  constructor(scaler: Scaler) {
+    this.#scaler = scaler;
+  }
+
+  async pack(decoded: Frame, video: VideoInfo, look: Look): Promise<PackedPicture> {
+    const target = { format: AV_PIX_FMT_YUV420P, colour: video.colour };
+    const frame = isPlanar420(decoded) ? decoded : await this.#converter.convert(decoded, video.colour, target);
+    const own = { width: frame.width, height: frame.height };
+    if (!look.box) return { size: own, bytes: frame.toBuffer() };
+
+    const size = fitInto(displayAspect(own, video.pixelAspect, look.widen), look.box);
+    const scaled = this.#scaler.scale(loadPlanes(this.#scaler, frame), own, size);
+    // The scaler is shared, and sending may take longer than the next tile's turn.
+    if (this.#output.length !== scaled.length) this.#output = new Uint8Array(scaled.length);
+    this.#output.set(scaled);
+    return { size, bytes: this.#output };
+  }
+
+  [Symbol.dispose](): void {
+    this.#converter[Symbol.dispose]();
+  }
+}
+
+function loadPlanes(scaler: Scaler, frame: Frame): PlanePlace[] {
+  const planes = frame.data!.slice(0, 3);
+  const strides = frame.linesize;
+  const input = scaler.input(planes.reduce((sum, plane) => sum + plane.length, 0));
+  let end = 0;
+  return planes.map((plane, i) => {
+    input.set(plane, end);
+    end += plane.length;
+    return { offset: end - plane.length, stride: strides[i]! };
+  });
+}

@@ -1,0 +1,88 @@
+import type { Size } from '../../common/picture.ts';
+import { Canvas, type Point, yuv } from './canvas.ts';
+import { type Box, BUILDINGS, GROUND, type Thing, thingsAt, type Vector } from './scene.ts';
+
+const NEAREST = 0.3;
+/** Of the faces that look along x, y and z: the low side, then the high one. */
+const LIGHT = [0.82, 0.66, 0.92, 0.72, 0.45, 1.06];
+
+const minus = (a: Vector, b: Vector): Vector => [a[0] - b[0], a[1] - b[1], a[2] - b[2]];
+const dot = (a: Vector, b: Vector): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+const cross = (a: Vector, b: Vector): Vector => [
+  a[1] * b[2] - a[2] * b[1],
+  a[2] * b[0] - a[0] * b[2],
+  a[0] * b[1] - a[1] * b[0],
+];
+const unit = (a: Vector): Vector => a.map((part) => part / Math.hypot(...a)) as Vector;
+
+/** Draws the scene from one place, far things first. */
+export class Camera {
+  readonly canvas: Canvas;
+  readonly #at: Vector;
+  readonly #axes: [right: Vector, down: Vector, ahead: Vector];
+  readonly #focal: number;
+  readonly #backdrop: Uint8Array;
+
+  constructor(size: Size, at: Vector, looksAt: Vector, fieldDegrees: number) {
+    const ahead = unit(minus(looksAt, at));
+    const right = unit(cross(ahead, [0, 0, 1]));
+    this.canvas = new Canvas(size);
+    this.#at = at;
+    this.#axes = [right, cross(ahead, right), ahead];
+    this.#focal = size.width / 2 / Math.tan((fieldDegrees * Math.PI) / 360);
+
+    this.canvas.rectangle(0, 0, size.width, size.height, yuv(0x8fa9c4));
+    for (const patch of GROUND) this.canvas.fill(this.#project(face(patch, 2, 0)), yuv(patch.colour));
+    // Each camera stands where no building comes between it and the street.
+    this.#draw(BUILDINGS.filter((building) => at[1] < building.y - 4));
+    this.#backdrop = this.canvas.bytes.slice();
+  }
+
+  draw(seconds: number, clock: string): void {
+    const { canvas } = this;
+    canvas.bytes.set(this.#backdrop);
+    this.#draw(thingsAt(seconds));
+    const dotSize = Math.round(canvas.size.width / 256);
+    const left = canvas.size.width - (clock.length * 6 + 5) * dotSize;
+    canvas.rectangle(left - dotSize * 2, dotSize * 3, (clock.length * 6 + 3) * dotSize, dotSize * 11, yuv(0x101214));
+    canvas.text(clock, left, dotSize * 5, dotSize, yuv(0xffffff));
+  }
+
+  #draw(things: Thing[]): void {
+    for (const { x, y, shadow: [width, depth] = [0, 0] } of things) {
+      const from: Vector = [x - width / 2 + 0.2, y - depth / 2 + 0.2, 0];
+      if (width) this.canvas.darken(this.#project(face({ from, to: [from[0] + width, from[1] + depth, 0] }, 2, 0)));
+    }
+    const away = ({ x, y }: Thing) => Math.hypot(x - this.#at[0], y - this.#at[1]);
+    for (const thing of things.toSorted((a, b) => away(b) - away(a))) thing.boxes.forEach((box) => this.#box(box));
+  }
+
+  #box(box: Box): void {
+    for (const axis of [0, 1, 2] as const) {
+      const side = this.#at[axis] < box.from[axis] ? 0 : this.#at[axis] > box.to[axis] ? 1 : null;
+      if (side === null) continue;
+      this.canvas.fill(this.#project(face(box, axis, side)), yuv(box.colour, box.glows ? 1 : LIGHT[axis * 2 + side]));
+    }
+  }
+
+  /** Cuts off what is behind the lens, then applies perspective. */
+  #project(corners: Vector[]): Point[] {
+    const seen = corners.map((corner) => this.#axes.map((axis) => dot(minus(corner, this.#at), axis)) as Vector);
+    const clipped = seen.flatMap((a, i) => {
+      const b = seen[(i + 1) % seen.length]!;
+      const kept = a[2] >= NEAREST ? [a] : [];
+      if (a[2] >= NEAREST === b[2] >= NEAREST) return kept;
+      const share = (NEAREST - a[2]) / (b[2] - a[2]);
+      return [...kept, a.map((part, axis) => part + (b[axis]! - part) * share) as Vector];
+    });
+    const { width, height } = this.canvas.size;
+    return clipped.map(([x, y, z]) => [width / 2 + (x / z) * this.#focal, height / 2 + (y / z) * this.#focal]);
+  }
+}
+
+function face({ from, to }: Pick<Box, 'from' | 'to'>, axis: 0 | 1 | 2, side: 0 | 1): Vector[] {
+  return [0, 1, 3, 2].map((corner) => {
+    const high = { [axis]: side, [(axis + 1) % 3]: corner & 1, [(axis + 2) % 3]: corner >> 1 };
+    return from.map((low, i) => (high[i] ? to[i]! : low)) as Vector;
+  });
+}

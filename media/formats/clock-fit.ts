@@ -1,0 +1,62 @@
+import type { ReadingMs } from '../../common/time/units.ts';
+import type { Anchor } from '../index/packet-log.ts';
+
+interface Stretch {
+  anchor: Anchor;
+  /** The offset cannot be this or more, by the readings so far. */
+  ceiling: number;
+  /** Until this media time, readings may still move the anchor. */
+  settlesAt: number;
+  readings: number;
+}
+
+const SETTLING_MS = 10_000;
+const TOLERANCE_MS = { exact: 20, seconds: 100 };
+
+/**
+ * Ties a stream's steady counter to the clock readings stamped on some of its frames. The counter spaces the
+ * frames, and a reading that disagrees with it starts a new anchor. A reading in whole seconds only bounds the
+ * time, so the anchor is the least offset that puts every frame inside its own second.
+ */
+export class ClockFit {
+  readonly #anchors: Anchor[];
+  #current: Stretch | undefined;
+  #previous: Stretch | undefined;
+
+  constructor(anchors: Anchor[]) {
+    this.#anchors = anchors;
+  }
+
+  observe(packet: number, mediaMs: number, reading: ReadingMs, precision: 'exact' | 'seconds'): void {
+    const floor = reading - mediaMs;
+    const ceiling = floor + (precision === 'exact' ? 0 : 1000);
+    const fits = ({ anchor, ceiling: known, settlesAt }: Stretch) =>
+      floor <= (mediaMs < settlesAt ? known : anchor.offsetMs) + TOLERANCE_MS[precision] &&
+      ceiling >= anchor.offsetMs - TOLERANCE_MS[precision];
+
+    let stretch = this.#current;
+    if (stretch && !fits(stretch)) {
+      // One reading between two that agree is a misprint, not two steps of the clock.
+      const misprint = stretch.readings === 1 && this.#previous && fits(this.#previous);
+      if (misprint) this.#anchors.pop();
+      [this.#previous, stretch] = misprint ? [undefined, this.#previous] : [stretch, undefined];
+    }
+    if (!stretch) {
+      stretch = { anchor: { packet, offsetMs: floor }, ceiling, settlesAt: mediaMs + SETTLING_MS, readings: 0 };
+      this.#anchors.push(stretch.anchor);
+    }
+    if (mediaMs < stretch.settlesAt) {
+      stretch.anchor.offsetMs = Math.max(stretch.anchor.offsetMs, floor);
+      stretch.ceiling = Math.min(stretch.ceiling, ceiling);
+      if (precision === 'exact') stretch.settlesAt = -Infinity;
+    }
+    stretch.readings++;
+    this.#current = stretch;
+  }
+}
+
+/** The shortest way from one value of a wrapping counter to another. */
+export function counterStep(from: number, to: number, period: number): number {
+  const step = to - from;
+  return step - Math.round(step / period) * period;
+}

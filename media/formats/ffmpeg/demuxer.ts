@@ -1,0 +1,109 @@
+import { AVDISCARD_ALL, AVDISCARD_DEFAULT, AVSEEK_FLAG_BACKWARD, AVSEEK_FLAG_BYTE } from 'node-av/constants';
+import { Dictionary, FormatContext, InputFormat, type Packet, type Stream } from 'node-av/lib';
+import { YaguraError } from '../../../common/errors.ts';
+import { newPacket } from '../../av.ts';
+import type { MediaFile } from '../../file.ts';
+
+export const HEAD_BYTES = 1024 * 1024;
+const PROBE_PADDING = 64;
+
+/**
+ * The demuxers that may run, and the names that Yagura gives them. Playlists and scripts (hls, concat, dash) are
+ * left out, so that a file cannot make FFmpeg open another.
+ */
+const NAMES: Record<string, string | undefined> = {
+  'mov,mp4,m4a,3gp,3g2,mj2': 'mp4',
+  'matroska,webm': 'matroska',
+  live_flv: 'flv',
+  hevc: 'h265',
+  mpeg: 'mpeg-ps',
+  ...Object.fromEntries(
+    'avi mpegts flv asf mxf nut ogg ivf dv wtv rm h264 m4v mpegvideo mjpeg mpjpeg hxvs yuv4mpegpipe'
+      .split(' ')
+      .map((name) => [name, name]),
+  ),
+};
+
+/** These have no index, and their times may jump, so the only sure way to a packet is by its byte. */
+const SEEKS_BY_BYTE = new Set(['mpegts', 'mpeg-ps', 'h264', 'h265', 'm4v', 'mpegvideo', 'mjpeg', 'mpjpeg']);
+
+/** FFmpeg's guess from the content alone. The file's name is withheld, since recorders' extensions mislead. */
+export function probe(head: Buffer): InputFormat | null {
+  const padded = Buffer.alloc(head.length + PROBE_PADDING);
+  head.copy(padded);
+  const format = InputFormat.probe(padded.subarray(0, head.length));
+  return format && NAMES[format.name ?? ''] ? format : null;
+}
+
+/** An open container, read one stream at a time. */
+export class Demuxer {
+  readonly context: FormatContext;
+  readonly name: string;
+  /** The packet last read. */
+  readonly packet: Packet = newPacket();
+  #stream = -1;
+
+  private constructor(context: FormatContext, name: string) {
+    this.context = context;
+    this.name = name;
+  }
+
+  static async open(file: MediaFile): Promise<Demuxer> {
+    const format = probe(await file.read(0, HEAD_BYTES));
+    if (!format) throw new YaguraError('not-video', { file: file.name });
+    const name = NAMES[format.name!]!;
+    const context = new FormatContext();
+    using options = Dictionary.fromObject({ protocol_whitelist: 'file', format_whitelist: format.name });
+    if ((await context.openInput(`file:${file.path}`, format, options)) < 0) {
+      throw new YaguraError(name === 'mp4' ? 'no-index' : 'no-frames', { file: file.name });
+    }
+    await context.findStreamInfo(null);
+    return new Demuxer(context, name);
+  }
+
+  /** Makes `next` return only that stream's packets. A `seek` moves the stream `alongside` too. */
+  select(index: number, alongside = index): void {
+    this.#stream = index;
+    for (const stream of this.context.streams) {
+      stream.discard = stream.index === index || stream.index === alongside ? AVDISCARD_DEFAULT : AVDISCARD_ALL;
+    }
+  }
+
+  /** Reads into `packet`. False at the end. */
+  async next(): Promise<boolean> {
+    do {
+      this.packet.unref();
+      if ((await this.context.readFrame(this.packet)) < 0) return false;
+    } while (!this.#wanted());
+    return true;
+  }
+
+  /** The same without a trip through the thread pool, which costs ten times what reading a packet does. */
+  nextSync(): boolean {
+    do {
+      this.packet.unref();
+      if (this.context.readFrameSync(this.packet) < 0) return false;
+    } while (!this.#wanted());
+    return true;
+  }
+
+  /** Goes to a packet's place, given both ways. It may land earlier, and in a faulty file later. */
+  async seek(mediaMs: number, offset: number): Promise<boolean> {
+    if (SEEKS_BY_BYTE.has(this.name)) {
+      return offset >= 0 && (await this.context.seekFrame(-1, BigInt(offset), AVSEEK_FLAG_BYTE)) >= 0;
+    }
+    const ticks = BigInt(Math.round(mediaMs / msPerTick(this.context.streams[this.#stream]!)));
+    return (await this.context.seekFrame(this.#stream, ticks, AVSEEK_FLAG_BACKWARD)) >= 0;
+  }
+
+  async close(): Promise<void> {
+    await this.context.closeInput();
+    this.packet.free();
+  }
+
+  #wanted(): boolean {
+    return this.packet.streamIndex === this.#stream && this.packet.size > 0;
+  }
+}
+
+export const msPerTick = ({ timeBase }: Stream): number => (timeBase.num * 1000) / timeBase.den;

@@ -1,0 +1,58 @@
+import { AV_NOPTS_VALUE } from 'node-av/constants';
+import { YaguraError } from '../../../common/errors.ts';
+import { check } from '../../av.ts';
+import type { MediaFile } from '../../file.ts';
+import { directPackets } from '../direct-packets.ts';
+import type { Format, PacketReader, SoundPacket } from '../format.ts';
+import { DemuxedPackets } from './demuxed-packets.ts';
+import { Demuxer, msPerTick, probe } from './demuxer.ts';
+import { firstAudio, scan } from './scan.ts';
+
+/** An MP4 stores each packet whole, so it needs no demuxer, whose tables grow with the file, once it is indexed. */
+function packets(file: MediaFile): PacketReader {
+  const direct = directPackets(file);
+  const demuxed = new DemuxedPackets(file);
+  return {
+    read: (index, from, count) => (index.facts.format === 'mp4' ? direct : demuxed).read(index, from, count),
+    close: () => demuxed.close(),
+  };
+}
+
+const SEEK_MARGIN_MS = 1000;
+
+const sound: Format['sound'] = async (file, index, fromMs) => {
+  const demuxer = await Demuxer.open(file);
+  const stream = firstAudio(demuxer);
+  if (!stream) {
+    await demuxer.close();
+    throw new YaguraError('file-changed', { file: file.name });
+  }
+  const { table, offsets, firstMediaMs, facts } = index();
+  const key = table.keyOf(Math.max(0, table.frameAt(fromMs - SEEK_MARGIN_MS)));
+  if (key > 0) {
+    // Containers index their pictures, so the way to the sound is through a keyframe.
+    demuxer.select(facts.track!, stream.index);
+    await demuxer.seek(firstMediaMs + table.recordedTimeOf(key), offsets[table.packetOf(key)]!);
+  }
+  demuxer.select(stream.index);
+
+  const tickMs = msPerTick(stream);
+  const originMs = firstMediaMs + table.recordedTimeOf(key) - table.timeOf(key);
+  async function* read(): AsyncGenerator<SoundPacket, void> {
+    let atMs = table.timeOf(key);
+    while (await demuxer.next()) {
+      const { pts, duration, data } = demuxer.packet;
+      if (pts !== AV_NOPTS_VALUE) atMs = Number(pts) * tickMs - originMs;
+      yield { atMs, data: Buffer.from(data!) };
+      atMs += Number(duration) * tickMs;
+    }
+  }
+  return {
+    configure: (decoder) => check(decoder.parametersToContext(stream.codecpar), 'describing the sound'),
+    packets: read(),
+    close: () => demuxer.close(),
+  };
+};
+
+/** Every ordinary container. */
+export const ffmpeg: Format = { recognises: (head) => probe(head) !== null, scan, packets, sound };

@@ -1,0 +1,75 @@
+import type { AVCodecID } from 'node-av/constants';
+import type { CodecContext } from 'node-av/lib';
+import type { AudioInfo } from '../../common/recording.ts';
+import type { ElapsedMs, EpochMs } from '../../common/time/units.ts';
+import type { MediaFile } from '../file.ts';
+import type { PacketLog } from '../index/packet-log.ts';
+import type { Index } from '../index/recording-index.ts';
+
+/** What it takes to open a decoder for the video. Only the codec is needed where the stream describes itself. */
+export interface VideoTrack {
+  codecId: AVCodecID;
+  /** Base64. */
+  extradata: string;
+  width?: number;
+  height?: number;
+  codecTag?: number;
+  bitsPerSample?: number;
+  pixelFormat?: number;
+  pixelAspect?: number;
+  /** The file gives decoding times only, so pictures are told apart by counting them out of the decoder. */
+  untimed?: boolean;
+  /** False if pictures are stored as they are shown, so that a time that goes back is the clock's doing. */
+  reorders?: boolean;
+}
+
+export interface AudioTrack extends AudioInfo {
+  /** Null for a codec that Yagura can name but not decode. */
+  codecId: AVCodecID | null;
+  bitsPerSample?: number;
+}
+
+/** What a scan learns besides where the packets are. */
+export interface Facts {
+  format: string;
+  channels: number;
+  video: VideoTrack | null;
+  audio: AudioTrack | null;
+  /** When the container says the recording began. */
+  createdAt?: EpochMs;
+  /** The recorder's offset from UTC, where the stream reveals it. */
+  offsetMinutes?: number;
+  /** The file ends in the middle of a frame. */
+  cutOff?: boolean;
+  /** The byte in the file that marks this channel's frames, or the container's stream number. */
+  track?: number;
+}
+
+export interface PacketReader {
+  /** At least one packet and at most `count`, starting with packet `from`. */
+  read(index: Index, from: number, count: number): Promise<Buffer[]>;
+  close(): Promise<void>;
+}
+
+export interface SoundPacket {
+  atMs: ElapsedMs;
+  /** Null only reports how far reading has come, so that a silent stretch is not read to its end. */
+  data: Buffer | null;
+}
+
+export interface SoundStream {
+  configure(decoder: CodecContext): void;
+  packets: AsyncIterator<SoundPacket, void>;
+  close(): Promise<void>;
+}
+
+/** A kind of file. Everything after `scan` works from the index alone. */
+export interface Format {
+  /** Judges by content only. */
+  recognises(head: Buffer): boolean;
+  /** Fills the log for one channel. It yields the bytes read so far often enough for other work to go on. */
+  scan(file: MediaFile, channel: number, log: PacketLog): AsyncGenerator<number, void>;
+  packets(file: MediaFile): PacketReader;
+  /** Sound from at or before `fromMs`. `index` gives the index as it grows. */
+  sound(file: MediaFile, index: () => Index, fromMs: ElapsedMs): Promise<SoundStream>;
+}

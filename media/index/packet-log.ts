@@ -1,0 +1,87 @@
+import { YaguraError } from '../../common/errors.ts';
+import { MAX_FRAMES, MAX_PACKET_BYTES } from '../../common/limits.ts';
+import type { Facts } from '../formats/format.ts';
+
+/** From `packet` on, the recorder's clock reads the media time plus `offsetMs`. */
+export interface Anchor {
+  packet: number;
+  offsetMs: number;
+}
+
+export const KEY = 1;
+/** Cannot be decoded: it comes before the first keyframe, or after damage. */
+export const HIDDEN = 2;
+/** A keyframe with nothing usable before it. */
+export const RESTART = 4;
+/** Shown before its keyframe, in a stream whose times cannot say so. */
+export const LEADING = 8;
+
+function doubled<Column extends Float64Array | Uint32Array | Uint8Array>(column: Column): Column {
+  const larger = new (column.constructor as new (length: number) => Column)(column.length * 2);
+  larger.set(column);
+  return larger;
+}
+
+/** What a format's scan writes: the video packets in file order, and whatever else it finds out. */
+export class PacketLog {
+  readonly fileName: string;
+  readonly facts: Facts = { format: '', channels: 1, video: null, audio: null };
+  readonly anchors: Anchor[] = [];
+  /** The media time that a start time from outside the stream refers to: by default the first packet's. */
+  originMs: number | undefined;
+  count = 0;
+  offsets = new Float64Array(1024);
+  sizes = new Uint32Array(1024);
+  mediaMs = new Float64Array(1024);
+  flags = new Uint8Array(1024);
+  #state: 'opening' | 'sound' | 'suspect' | 'damaged' = 'opening';
+
+  constructor(fileName: string) {
+    this.fileName = fileName;
+  }
+
+  add(offset: number, size: number, mediaMs: number, key: boolean, leading = false): void {
+    if (this.count === MAX_FRAMES) throw new YaguraError('too-many-frames', { file: this.fileName, limit: MAX_FRAMES });
+    if (this.count === this.flags.length) this.#grow();
+    if (size > MAX_PACKET_BYTES) {
+      this.markDamage();
+      [size, key] = [0, false];
+    }
+    if (this.#state === 'suspect') this.#state = key ? 'sound' : 'damaged';
+    const decodable = this.#state === 'sound';
+    if (key) this.#state = 'sound';
+
+    const packet = this.count++;
+    this.originMs ??= mediaMs;
+    this.offsets[packet] = offset;
+    this.sizes[packet] = size;
+    this.mediaMs[packet] = mediaMs;
+    this.flags[packet] = key ? KEY | (decodable ? 0 : RESTART) : (decodable ? 0 : HIDDEN) | (leading ? LEADING : 0);
+  }
+
+  /** Pictures were lost here, so nothing can be trusted until the next keyframe. */
+  markDamage(): void {
+    if (this.#state !== 'opening') this.#state = 'damaged';
+  }
+
+  /** Time is missing here. If a keyframe follows it is a gap in the recording, and otherwise damage. */
+  suspectDamage(): void {
+    if (this.#state === 'sound') this.#state = 'suspect';
+  }
+
+  get damagePending(): boolean {
+    return this.#state === 'damaged';
+  }
+
+  /** Whether the last packet ends about where the file does. */
+  reaches(fileBytes: number): boolean {
+    return this.count > 0 && fileBytes - this.offsets[this.count - 1]! - this.sizes[this.count - 1]! < 65_536;
+  }
+
+  #grow(): void {
+    this.offsets = doubled(this.offsets);
+    this.sizes = doubled(this.sizes);
+    this.mediaMs = doubled(this.mediaMs);
+    this.flags = doubled(this.flags);
+  }
+}

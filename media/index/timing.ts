@@ -1,0 +1,91 @@
+import type { ClockLag, FrameData, Hole } from '../../common/frame-table.ts';
+import { lastAtOrBefore } from '../../common/search.ts';
+import { displayOrder } from './display-order.ts';
+import { KEY, type PacketLog, RESTART } from './packet-log.ts';
+
+export interface Timing {
+  frames: FrameData;
+  firstMediaMs: number;
+  /** What the stream's own clock read at the first frame, if it has one. */
+  firstReading: number | null;
+}
+
+const ASSUMED_FRAME_MS = 40;
+/** A pause is a gap if it is longer than this and than `GAP_FACTOR` times the spacing on both sides of it. */
+const GAP_MS = 1000;
+const GAP_FACTOR = 3;
+/** After the clock steps back by up to this much, frames are drawn closer until play is on the clock again. */
+const CATCH_UP_MS = 5000;
+
+/** Gives the first `packetCount` packets of a log their places in time. Null if none can be decoded. */
+export function timeFrames(log: PacketLog, packetCount: number): Timing | null {
+  const { packets, mediaMs } = displayOrder(log, packetCount);
+  if (packets.length === 0) return null;
+
+  const { anchors } = log;
+  const offsetOf = (packet: number) =>
+    anchors[
+      Math.max(
+        0,
+        lastAtOrBefore(anchors.length, (i) => anchors[i]!.packet, packet),
+      )
+    ]?.offsetMs ?? 0;
+  const first = mediaMs[0]! + offsetOf(packets[0]!);
+  const recorded = mediaMs.map((ms, frame) => Math.round(ms + offsetOf(packets[frame]!) - first));
+  const { times, lags } = keepRising(recorded);
+
+  const keys: number[] = [];
+  const holes: Hole[] = [];
+  for (let frame = 0; frame < times.length; frame++) {
+    const flags = log.flags[packets[frame]!]!;
+    if (flags & KEY) keys.push(frame);
+    const hole = frame > 0 && holeBefore(times, frame, (flags & RESTART) !== 0);
+    if (hole) holes.push(hole);
+  }
+  const durationMs = times.at(-1)! + (spacing(times, times.length - 3) ?? ASSUMED_FRAME_MS);
+  return {
+    frames: { times, packets, keys: Uint32Array.from(keys), packetCount, durationMs, holes, lags },
+    firstMediaMs: mediaMs[0]!,
+    firstReading: anchors.length > 0 ? Math.round(first) : null,
+  };
+}
+
+/** Play needs times that only rise. Where the recorded ones do not, the difference is kept as a lag. */
+function keepRising(recorded: Float64Array): { times: Float64Array; lags: ClockLag[] } {
+  const times = recorded.slice();
+  const lags: ClockLag[] = [];
+  let lag = 0;
+  for (let frame = 1; frame < times.length; frame++) {
+    const previous = times[frame - 1]!;
+    const step = recorded[frame]! - recorded[frame - 1]!;
+    if (recorded[frame]! <= previous) {
+      const natural = step >= 0 ? step : (spacing(times.subarray(0, frame), frame - 3) ?? ASSUMED_FRAME_MS);
+      const behind = previous - recorded[frame]!;
+      times[frame] = previous + Math.max(1, behind <= CATCH_UP_MS ? Math.floor(natural / 2) : natural);
+    }
+    if (times[frame]! - recorded[frame]! !== lag) {
+      lag = times[frame]! - recorded[frame]!;
+      lags.push({ frame, ms: lag });
+    }
+  }
+  return { times, lags };
+}
+
+/** The median of the steps into `from` and the two frames after it. */
+function spacing(times: Float64Array, from: number): number | undefined {
+  const steps: number[] = [];
+  for (let frame = Math.max(1, from); frame < Math.min(times.length, from + 3); frame++) {
+    steps.push(times[frame]! - times[frame - 1]!);
+  }
+  return steps.sort((a, b) => a - b)[(steps.length - 1) >> 1];
+}
+
+function holeBefore(times: Float64Array, frame: number, damaged: boolean): Hole | null {
+  const step = times[frame]! - times[frame - 1]!;
+  if (!damaged && step <= GAP_MS) return null;
+  const before = spacing(times, frame - 3);
+  const after = spacing(times, frame + 1);
+  if (!damaged && step <= GAP_FACTOR * (Math.max(before ?? 0, after ?? 0) || Infinity)) return null;
+  const heldMs = Math.min(before ?? Infinity, after ?? Infinity, Math.ceil(step / 2));
+  return { from: times[frame - 1]! + heldMs, to: times[frame]!, damaged };
+}

@@ -1,0 +1,23 @@
+import { randomUUID } from 'node:crypto';
+import { lstat, rename, rm } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { messageOf, YaguraError } from '../common/errors.ts';
+import { systemCode } from './file.ts';
+
+/** Has `write` fill a temporary file, which gets its name only when whole. */
+export async function writeWhole(
+  path: string,
+  write: (temporary: string) => Promise<void>,
+  { replace = false } = {},
+): Promise<void> {
+  const temporary = join(dirname(path), `.${randomUUID()}.part`);
+  try {
+    await write(temporary);
+    if (!replace && (await lstat(path).catch(() => null))) throw new YaguraError('output-exists', { file: path });
+    await rename(temporary, path);
+  } catch (error) {
+    await rm(temporary, { force: true }).catch(() => undefined);
+    if (error instanceof YaguraError) throw error;
+    throw new YaguraError('write-failed', { file: path, cause: systemCode(error) ?? messageOf(error) });
+  }
+}

@@ -1,0 +1,87 @@
+import type { RecordingInfo, Source } from '../common/recording.ts';
+import { MediaFile } from './file.ts';
+import type { Format } from './formats/format.ts';
+import { formatOf } from './formats/table.ts';
+import type { IndexCache } from './index/cache.ts';
+import { buildIndex, type DescribedIndex } from './index/recording-index.ts';
+import { findStart } from './time/start.ts';
+import { warningsOf } from './warnings.ts';
+
+/** One channel of an open file. It can be played as soon as its first pictures are indexed. */
+export class Recording {
+  readonly file: MediaFile;
+  readonly format: Format;
+  index: DescribedIndex;
+  readonly #rest: AsyncGenerator<DescribedIndex, void>;
+
+  private constructor(
+    file: MediaFile,
+    format: Format,
+    first: DescribedIndex,
+    rest: AsyncGenerator<DescribedIndex, void>,
+  ) {
+    this.file = file;
+    this.format = format;
+    this.index = first;
+    this.#rest = rest;
+  }
+
+  static async open({ path, channel }: Source, cache?: IndexCache): Promise<Recording> {
+    const file = await MediaFile.open(path);
+    try {
+      const format = await formatOf(file);
+      const indexes = cachedOrBuilt(file, format, channel, cache);
+      const first = await indexes.next();
+      return new Recording(file, format, first.value!, indexes);
+    } catch (error) {
+      await file.close();
+      throw error;
+    }
+  }
+
+  /** Indexes some more. False once there is no more. */
+  async grow(): Promise<boolean> {
+    const next = await this.#rest.next();
+    if (!next.done) this.index = next.value;
+    return !next.done;
+  }
+
+  async growWhole(): Promise<void> {
+    while (await this.grow());
+  }
+
+  get info(): RecordingInfo {
+    const { facts, video, done } = this.index;
+    const start = findStart(this.file, this.index);
+    const { audio } = facts;
+    return {
+      format: facts.format,
+      channels: facts.channels,
+      fileBytes: this.file.bytes,
+      video,
+      audio: audio && { codec: audio.codec, sampleRate: audio.sampleRate, channels: audio.channels },
+      start,
+      warnings: warningsOf(this.file.name, this.index, start),
+      indexed: done,
+    };
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.#rest.return();
+    await this.file.close();
+  }
+}
+
+async function* cachedOrBuilt(
+  file: MediaFile,
+  format: Format,
+  channel: number,
+  cache?: IndexCache,
+): AsyncGenerator<DescribedIndex, void> {
+  const cached = await cache?.load(file, channel);
+  if (cached) return yield cached;
+  for await (const index of buildIndex(file, format, channel)) {
+    yield index;
+    if (index.done === 1) await cache?.save(file, channel, index);
+  }
+}

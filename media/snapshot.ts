@@ -1,0 +1,64 @@
+import { writeFile } from 'node:fs/promises';
+import { YaguraError } from '../common/errors.ts';
+import type { FrameTable } from '../common/frame-table.ts';
+import type { Start } from '../common/recording.ts';
+import { formatReading } from '../common/time/format.ts';
+import { resolveTime, type TypedTime } from '../common/time/parse.ts';
+import { toReading } from '../common/time/units.ts';
+import { FrameDecoder } from './decode/frame-decoder.ts';
+import { encodeStill, type StillType } from './decode/still.ts';
+import { writeWhole } from './output.ts';
+import type { Recording } from './recording.ts';
+
+export interface SnapshotRequest {
+  /** A frame's number, or a time. */
+  which: number | TypedTime;
+  output: string;
+  type: StillType;
+  replace: boolean;
+}
+
+export interface Snapshot {
+  frame: number;
+  width: number;
+  height: number;
+  start: Start;
+  recordedMs: number;
+  /** The time asked for lies in a gap, so the frame is the last one before it. */
+  inGap: boolean;
+}
+
+function elapsedAt(time: TypedTime, start: Start, table: FrameTable): number {
+  const first = toReading(start.at, start.offsetMinutes);
+  const span = { from: first, to: first + table.recordedTimeAt(table.data.durationMs) };
+  const reading = resolveTime(time, span, start.offsetMinutes);
+  const elapsed = time.kind === 'elapsed' ? time.ms : table.elapsedAtRecorded(reading - first);
+  if (elapsed < 0 || elapsed >= table.data.durationMs) {
+    const [at, from, to] = [reading, span.from, span.to].map(formatReading) as [string, string, string];
+    throw new YaguraError('time-outside', { at, from, to });
+  }
+  return elapsed;
+}
+
+/** Writes one frame of a wholly indexed recording as a picture file. */
+export async function snapshot(recording: Recording, request: SnapshotRequest, threads: number): Promise<Snapshot> {
+  const { file, format, index, info } = recording;
+  const { table } = index;
+  const elapsed = typeof request.which === 'number' ? null : elapsedAt(request.which, info.start, table);
+  const frame = typeof request.which === 'number' ? request.which : table.frameAt(elapsed!);
+  if (frame >= table.count) throw new YaguraError('no-frame', { file: file.name, frame, last: table.count - 1 });
+
+  await using decoder = new FrameDecoder(file, format);
+  const picture = await decoder.decode(index, frame, { alone: true, threads });
+  if (!picture) throw new YaguraError('frame-damaged', { file: file.name, frame });
+  const bytes = await encodeStill(picture, info.video.colour, request.type);
+  await writeWhole(request.output, (path) => writeFile(path, bytes), { replace: request.replace });
+  return {
+    frame,
+    width: picture.width,
+    height: picture.height,
+    start: info.start,
+    recordedMs: table.recordedTimeOf(frame),
+    inGap: elapsed !== null && table.holeAt(elapsed) !== null,
+  };
+}

@@ -1,0 +1,47 @@
+import { Tooltip } from 'radix-ui';
+import { DetailsPanel } from '../details/DetailsPanel.tsx';
+import { Dialogs } from '../dialogs/Dialogs.tsx';
+import { PlaylistPanel } from '../playlist/PlaylistPanel.tsx';
+import { TileGrid } from '../tiles/TileGrid.tsx';
+import { Timeline } from '../timeline/Timeline.tsx';
+import { TransportBar } from '../transport/TransportBar.tsx';
+import './app.css';
+import { Notices } from './Notices.tsx';
+import { Offer } from './Offer.tsx';
+import { useUi, useWords } from './store.ts';
+import { TopBar } from './TopBar.tsx';
+
+export function App() {
+  const { t } = useWords();
+  const phase = useUi((state) => state.phase);
+  const bare = useUi((state) => state.wall || state.fullscreen);
+  const wall = useUi((state) => state.wall);
+  const showPlaylist = useUi((state) => state.settings.showPlaylist);
+  const showDetails = useUi((state) => state.settings.showDetails);
+
+  if (phase === 'starting') return null;
+  if (phase !== 'ready') {
+    return <p className="app-halt">{t(phase === 'unsupported' ? 'app.unsupported-browser' : 'app.disconnected')}</p>;
+  }
+  return (
+    <Tooltip.Provider delayDuration={450} disableHoverableContent>
+      <div className="app" data-bare={bare || undefined}>
+        {!bare && <TopBar />}
+        {!bare && showPlaylist && <PlaylistPanel />}
+        <main className="app-stage">
+          {!wall && <Offer />}
+          <TileGrid />
+          <Notices />
+        </main>
+        {!bare && showDetails && <DetailsPanel />}
+        {!wall && (
+          <footer className="app-desk">
+            <TransportBar />
+            <Timeline />
+          </footer>
+        )}
+      </div>
+      <Dialogs />
+    </Tooltip.Provider>
+  );
+}

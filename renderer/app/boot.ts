@@ -1,0 +1,68 @@
+import { messageOf } from '../../common/errors.ts';
+import { listenForHotkeys } from '../commands/hotkeys.ts';
+import { keepNativeMenu } from '../commands/menus.ts';
+import { execute, run } from '../commands/registry.ts';
+import { canShowVideo } from '../player/screen.ts';
+import { addPaths, launch } from '../playlist/opening.ts';
+import { desktop, engine, engineGone, logError, windowApi } from './engine.ts';
+import { player } from './player.ts';
+import { notify, reportError, setLanguage, setUi, ui, useUi } from './store.ts';
+
+function followSettings(): void {
+  const apply = () => {
+    const { skipGaps, decoder, muted, volume } = ui().settings;
+    player.setPreferences({ skipGaps, engineOnly: decoder === 'engine', level: muted ? 0 : volume / 100 });
+  };
+  apply();
+  useUi.subscribe((state, before) => state.settings !== before.settings && apply());
+}
+
+/** Left to itself the browser would navigate to a dropped file. */
+function acceptDroppedFiles(): void {
+  const hasFiles = (event: DragEvent) => event.dataTransfer?.types.includes('Files');
+  addEventListener('dragover', (event) => hasFiles(event) && event.preventDefault());
+  addEventListener('drop', (event) => {
+    if (!hasFiles(event)) return;
+    event.preventDefault();
+    if (desktop) addPaths([...event.dataTransfer!.files].map((file) => desktop!.pathOf(file))).catch(reportError);
+    else notify(ui().words.t('app.drop-needs-desktop'));
+  });
+}
+
+async function start(): Promise<void> {
+  const welcome = await engine.hello();
+  setLanguage(welcome.launch.lang ?? welcome.settings.language);
+  setUi({ welcome, settings: welcome.settings, wall: welcome.launch.wall ?? false });
+  followSettings();
+  for (const file of welcome.setAside) notify(ui().words.t('app.set-aside', { file }), true);
+  await player.setSynced(welcome.launch.paths.length === 0);
+  const launched = launch(welcome.launch);
+  setUi({ phase: 'ready' });
+  await launched;
+}
+
+/** Connects the page to the engine, the keyboard and the shell, and does what the command line asked. */
+export async function boot(): Promise<void> {
+  if (!canShowVideo()) return setUi({ phase: 'unsupported' });
+  addEventListener('error', (event) =>
+    logError(event.error instanceof Error ? String(event.error.stack) : event.message),
+  );
+  addEventListener('unhandledrejection', (event) => logError(messageOf(event.reason)));
+  addEventListener('contextmenu', (event) => event.target instanceof HTMLInputElement || event.preventDefault());
+  document.addEventListener('fullscreenchange', () => setUi({ fullscreen: document.fullscreenElement !== null }));
+  listenForHotkeys();
+  acceptDroppedFiles();
+  desktop?.onCommand((words) => run(...(words as [never])));
+  if (desktop?.hasScreenMenu) keepNativeMenu(desktop);
+
+  const started = start().catch(reportError);
+  // A command sent the moment the window appears is meant for the footage that is being opened.
+  windowApi.run = (command, args) => started.then(() => execute(command, args));
+  windowApi.launch = (next) => started.then(() => launch(next));
+  windowApi.demoProgress = (done) => ui().demoProgress !== null && setUi({ demoProgress: done });
+
+  await engineGone;
+  setUi({ phase: 'disconnected' });
+  player.grid.slots.forEach((_, slot) => player.close(slot));
+  window.close();
+}

@@ -1,0 +1,31 @@
+import { useSyncExternalStore } from 'react';
+import { Player } from '../player/player.ts';
+import { Signal } from '../player/signal.ts';
+import { logError, secret } from './engine.ts';
+
+export const player = new Player(secret, logError);
+
+/** Every readout that moves makes the page paint, so they all move together, and less often than the pictures. */
+const TICK_MS = 80;
+
+/** Fires on every change to the player, and steadily while any clock runs. */
+export const ticked = new Signal();
+let ticker: ReturnType<typeof setInterval> | undefined;
+
+player.changed.subscribe(() => {
+  const running = !document.hidden && player.transports.some((transport) => transport.clock.running);
+  if (!running) clearInterval(ticker);
+  ticker = running ? (ticker ?? setInterval(() => ticked.emit(), TICK_MS)) : undefined;
+  ticked.emit();
+});
+
+/** Renders again on any change to the player but the passing of time. */
+export function usePlayer(): Player {
+  useSyncExternalStore(player.changed.subscribe, () => player.changed.count);
+  return player;
+}
+
+/** Renders again only when the text that `read` gives is another. */
+export function useReadout<Value extends string | number | null>(signal: Signal, read: () => Value): Value {
+  return useSyncExternalStore(signal.subscribe, read);
+}

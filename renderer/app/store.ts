@@ -1,0 +1,102 @@
+import { create } from 'zustand';
+import type { Welcome } from '../../common/api/engine.ts';
+import { chooseLanguage, DEFAULT_SETTINGS, type Settings } from '../../common/api/settings.ts';
+import { toProblem } from '../../common/errors.ts';
+import type { Source } from '../../common/recording.ts';
+import { createTranslator, type Translator } from '../../locales/translator.ts';
+import type { Tile } from '../player/tile.ts';
+import { engine, logError } from './engine.ts';
+
+export type Dialog =
+  | { kind: 'go-to' | 'settings' | 'hotkeys' | 'about' }
+  | { kind: 'picker'; picks: 'files' | 'folder' }
+  | { kind: 'correct'; tile: Tile };
+
+export interface Notice {
+  id: number;
+  text: string;
+  isError: boolean;
+}
+
+/** What the window shows besides the player. */
+export interface UiState {
+  phase: 'starting' | 'ready' | 'unsupported' | 'disconnected';
+  welcome: Welcome | null;
+  settings: Settings;
+  words: Translator;
+  wall: boolean;
+  fullscreen: boolean;
+  playlist: Source[];
+  dialog: Dialog | null;
+  notices: Notice[];
+  /** From 0 to 1 while the demo is being made. */
+  demoProgress: number | null;
+  /** The frame that another will be declared the same moment as. */
+  mark: { tile: Tile; frame: number } | null;
+  /** How many additions are still looking through folders. */
+  adding: number;
+}
+
+export const useUi = create<UiState>(() => ({
+  phase: 'starting',
+  welcome: null,
+  settings: DEFAULT_SETTINGS,
+  words: createTranslator(chooseLanguage('auto', navigator.language)),
+  wall: false,
+  fullscreen: false,
+  playlist: [],
+  dialog: null,
+  notices: [],
+  demoProgress: null,
+  mark: null,
+  adding: 0,
+}));
+
+export const { getState: ui, setState: setUi } = useUi;
+export const useWords = (): Translator => useUi((state) => state.words);
+
+export function setLanguage(setting: Settings['language']): void {
+  const words = createTranslator(chooseLanguage(setting, navigator.language));
+  document.documentElement.lang = words.language;
+  setUi({ words });
+}
+
+const SAVE_DELAY_MS = 200;
+let unsaved: { changes: Partial<Settings>; saved: Promise<void> } | undefined;
+
+/** Takes effect at once. Changes in quick succession, as from a slider, are saved together. */
+export function changeSettings(changes: Partial<Settings>): Promise<void> {
+  setUi({ settings: { ...ui().settings, ...changes } });
+  if (changes.language) setLanguage(changes.language);
+  unsaved ??= {
+    changes: {},
+    saved: new Promise((resolve) => setTimeout(resolve, SAVE_DELAY_MS)).then(() => {
+      const batch = unsaved!.changes;
+      unsaved = undefined;
+      return engine.saveSettings(batch);
+    }),
+  };
+  Object.assign(unsaved.changes, changes);
+  return unsaved.saved;
+}
+
+const NOTICE_MS = 5000;
+const MOST_NOTICES = 4;
+let lastNotice = 0;
+
+export const dismissNotice = (id: number): void =>
+  setUi({ notices: ui().notices.filter((notice) => notice.id !== id) });
+
+/** An error stays until it is dismissed. */
+export function notify(text: string, isError = false): void {
+  const id = ++lastNotice;
+  const others = ui().notices.filter((notice) => notice.text !== text);
+  setUi({ notices: [...others, { id, text, isError }].slice(-MOST_NOTICES) });
+  if (!isError) setTimeout(() => dismissNotice(id), NOTICE_MS);
+}
+
+export function reportError(error: unknown): void {
+  const problem = toProblem(error);
+  if (problem.code === 'internal') logError(error instanceof Error ? (error.stack ?? error.message) : String(error));
+  notify(ui().words.problem(problem), true);
+}

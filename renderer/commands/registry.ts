@@ -1,0 +1,38 @@
+import { parseCommand } from '../../common/api/commands.ts';
+import { reportError } from '../app/store.ts';
+import { application } from './application.ts';
+import { clocks } from './clocks.ts';
+import type { Call, Handlers } from './command.ts';
+import { files } from './files.ts';
+import { playback } from './playback.ts';
+import { view } from './view.ts';
+
+const HANDLERS: Handlers = { ...application, ...files, ...playback, ...clocks, ...view };
+
+interface AnyHandler {
+  run(...args: unknown[]): unknown;
+  enabled?(...args: unknown[]): boolean;
+  checked?(...args: unknown[]): boolean;
+}
+
+function find(command: string, words: string[]): [AnyHandler, unknown[]] {
+  const { id, args } = parseCommand(command, words);
+  return [HANDLERS[id] as AnyHandler, args];
+}
+
+/** Resolves when the command has had its effect. */
+export async function execute(command: string, words: string[]): Promise<unknown> {
+  const [handler, args] = find(command, words);
+  return await handler.run(...args);
+}
+
+/** For controls, which show a failure rather than pass it on. */
+export function run(...[command, ...words]: Call): void {
+  execute(command, words).catch(reportError);
+}
+
+/** `checked` is undefined for a command that is not a switch. */
+export function statusOf([command, ...words]: Call): { enabled: boolean; checked: boolean | undefined } {
+  const [handler, args] = find(command, words);
+  return { enabled: handler.enabled?.(...args) ?? true, checked: handler.checked?.(...args) };
+}

@@ -1,0 +1,13 @@
+const TAIL = 10;
+
+/** Shortens a name in its middle. Recorders' names begin alike, and it is the time at the end that differs. */
+export function FileName({ name }: { name: string }) {
+  const characters = Array.from(new Intl.Segmenter().segment(name), ({ segment }) => segment);
+  const cut = characters.length > TAIL * 1.5 ? -TAIL : characters.length;
+  return (
+    <span className="file-name">
+      <span>{characters.slice(0, cut).join('')}</span>
+      <span>{characters.slice(cut).join('')}</span>
+    </span>
+  );
+}

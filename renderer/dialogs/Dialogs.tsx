@@ -1,0 +1,28 @@
+import { usePlayer } from '../app/player.ts';
+import { useUi } from '../app/store.ts';
+import './dialogs.css';
+import { AboutDialog, HotkeysDialog } from './HelpDialogs.tsx';
+import { Picker } from './Picker.tsx';
+import { SettingsDialog } from './SettingsDialog.tsx';
+import { CorrectDialog, GoToDialog } from './TimeDialogs.tsx';
+
+export function Dialogs() {
+  const dialog = useUi((state) => state.dialog);
+  const player = usePlayer();
+  switch (dialog?.kind) {
+    case 'picker':
+      return <Picker picks={dialog.picks} />;
+    case 'correct':
+      return player.isOpen(dialog.tile) && dialog.tile.footage && <CorrectDialog tile={dialog.tile} />;
+    case 'go-to':
+      return <GoToDialog />;
+    case 'settings':
+      return <SettingsDialog />;
+    case 'hotkeys':
+      return <HotkeysDialog />;
+    case 'about':
+      return <AboutDialog />;
+    case undefined:
+      return null;
+  }
+}

@@ -1,0 +1,96 @@
+import { X } from 'lucide-react';
+import { Dialog } from 'radix-ui';
+import type { ReactNode } from 'react';
+import { setUi, useWords } from '../app/store.ts';
+
+export const closeDialog = (): void => setUi({ dialog: null });
+
+interface Props {
+  title: string;
+  wide?: boolean;
+  /** The buttons at the bottom. Enter submits. */
+  actions?: ReactNode;
+  onSubmit?: () => void;
+  children: ReactNode;
+}
+
+function focusFirstField(event: Event): void {
+  event.preventDefault();
+  const dialog = event.currentTarget as HTMLElement;
+  const field = dialog.querySelector<HTMLElement>('[data-first]') ?? dialog;
+  field.focus();
+  if (field instanceof HTMLInputElement) field.select();
+}
+
+export function Modal({ title, wide, actions, onSubmit = closeDialog, children }: Props) {
+  const { t } = useWords();
+  return (
+    <Dialog.Root open onOpenChange={closeDialog}>
+      <Dialog.Portal>
+        <Dialog.Overlay className="modal-backdrop" />
+        <Dialog.Content
+          className="modal"
+          data-wide={wide || undefined}
+          aria-describedby={undefined}
+          onOpenAutoFocus={focusFirstField}
+        >
+          <form
+            onSubmit={(event) => {
+              event.preventDefault();
+              onSubmit();
+            }}
+          >
+            <header>
+              <Dialog.Title>{title}</Dialog.Title>
+              <Dialog.Close className="button icon" aria-label={t('action.close')} title={`${t('action.close')} (Esc)`}>
+                <X />
+              </Dialog.Close>
+            </header>
+            <div className="modal-body">{children}</div>
+            {actions && <footer>{actions}</footer>}
+          </form>
+        </Dialog.Content>
+      </Dialog.Portal>
+    </Dialog.Root>
+  );
+}
+
+export function Confirm({ label, disabled }: { label: string; disabled?: boolean }) {
+  const { t } = useWords();
+  return (
+    <>
+      <Dialog.Close className="button filled">{t('action.cancel')}</Dialog.Close>
+      <button type="submit" className="button filled primary" disabled={disabled}>
+        {label}
+      </button>
+    </>
+  );
+}
+
+interface FieldProps {
+  label: string;
+  hint: string;
+  error: string | null;
+  value: string;
+  onChange: (value: string) => void;
+}
+
+export function Field({ label, hint, error, value, onChange }: FieldProps) {
+  return (
+    <div className="field">
+      <label>
+        {label}
+        <input
+          data-first
+          value={value}
+          spellCheck={false}
+          aria-invalid={error !== null}
+          onChange={(event) => onChange(event.target.value)}
+        />
+      </label>
+      <p className={error ? 'danger' : 'dim'} role={error ? 'alert' : undefined}>
+        {error ?? hint}
+      </p>
+    </div>
+  );
+}

@@ -1,0 +1,145 @@
+import { ArrowUp, Download, Film, HardDrive, House, Monitor } from 'lucide-react';
+import { useCallback, useEffect, useRef, useState } from 'react';
+import type { FolderListing, Place } from '../../common/api/engine.ts';
+import { type Problem, toProblem } from '../../common/errors.ts';
+import { fileName } from '../../common/recording.ts';
+import { engine } from '../app/engine.ts';
+import { changeSettings, reportError, ui, useWords } from '../app/store.ts';
+import { run } from '../commands/registry.ts';
+import { IconButton } from '../controls/CommandButton.tsx';
+import { EntryList } from './EntryList.tsx';
+import { closeDialog, Confirm, Modal } from './Modal.tsx';
+
+type Entry = FolderListing['entries'][number];
+
+const PLACE_ICONS = { home: House, videos: Film, desktop: Monitor, downloads: Download, drive: HardDrive };
+
+/** A pasted path may come in quotes, and may name a file, which is then found in its folder. */
+async function look(typed: string): Promise<{ listing: FolderListing; named?: Entry }> {
+  const path = typed.trim().replace(/^(["'])(.*)\1$/, '$2') || '~';
+  try {
+    return { listing: await engine.browse(path) };
+  } catch (error) {
+    const listing = await engine.browse(path.replace(/[^\\/]+$/, '')).catch(() => null);
+    const named = listing?.entries.find((entry) => entry.name === fileName(path) && !entry.folder);
+    if (!listing || !named) throw error;
+    return { listing, named };
+  }
+}
+
+/** The browser shell's way to choose files, since a page's own file dialog tells it no paths. */
+export function Picker({ picks }: { picks: 'files' | 'folder' }) {
+  const { t, problem: describe } = useWords();
+  const [places, setPlaces] = useState<Place[]>([]);
+  const [listing, setListing] = useState<FolderListing | null>(null);
+  const [typed, setTyped] = useState('');
+  const [selected, setSelected] = useState<ReadonlySet<Entry>>(new Set());
+  const [problem, setProblem] = useState<Problem | null>(null);
+  const body = useRef<HTMLDivElement>(null);
+  const visits = useRef(0);
+
+  const visit = useCallback(async (path: string): Promise<boolean> => {
+    const turn = ++visits.current;
+    try {
+      const found = await look(path);
+      if (turn !== visits.current) return true;
+      setListing(found.listing);
+      setTyped(found.listing.path);
+      setSelected(new Set(found.named && [found.named]));
+      setProblem(null);
+      return true;
+    } catch (error) {
+      if (turn === visits.current) setProblem(toProblem(error));
+      return false;
+    }
+  }, []);
+
+  useEffect(() => {
+    engine.places().then(setPlaces, reportError);
+    // The last folder may have been on a stick that is gone.
+    void Promise.resolve(ui().settings.lastFolder)
+      .then(visit)
+      .then((found) => found || visit('~'));
+  }, [visit]);
+  useEffect(() => body.current?.querySelector<HTMLElement>('[role=listbox]')?.focus(), [listing]);
+
+  const add = (entries: Iterable<Entry>) => {
+    if (listing && typed !== listing.path) return void visit(typed);
+    const paths = Array.from(entries, (entry) => entry.path);
+    if (!listing || (paths.length === 0 && picks === 'files')) return;
+    changeSettings({ lastFolder: listing.path }).catch(reportError);
+    closeDialog();
+    run('add', ...(paths.length > 0 ? paths : [listing.path]));
+  };
+  const openOrAdd = (entry: Entry) =>
+    entry.folder && selected.size <= 1 ? void visit(entry.path) : add(selected.size > 0 ? selected : [entry]);
+  const up = () => void (listing?.parent && visit(listing.parent));
+
+  const actions = (
+    <>
+      <span className={`modal-aside ${problem ? 'danger' : 'dim'}`} role={problem ? 'alert' : undefined}>
+        {problem
+          ? describe(problem)
+          : selected.size > 0
+            ? t('picker.selected', { selected: selected.size })
+            : t('picker.hint')}
+      </span>
+      <Confirm
+        label={t(picks === 'folder' && selected.size === 0 ? 'picker.add-folder' : 'picker.add')}
+        disabled={picks === 'files' && selected.size === 0 && typed === listing?.path}
+      />
+    </>
+  );
+  return (
+    <Modal title={t(`picker.${picks}`)} wide actions={actions} onSubmit={() => add(selected)}>
+      <div className="picker" ref={body}>
+        <nav aria-label={t('picker.places')}>
+          {places.map(({ kind, path }) => {
+            const Icon = PLACE_ICONS[kind];
+            return (
+              <button
+                key={path}
+                type="button"
+                className="button"
+                title={path}
+                aria-current={path === listing?.path}
+                onClick={() => void visit(path)}
+              >
+                <Icon />
+                <span>{kind === 'drive' ? fileName(path) : t(`picker.${kind}`)}</span>
+              </button>
+            );
+          })}
+        </nav>
+        <div className="picker-path">
+          <IconButton
+            label={t('picker.up')}
+            hotkey="Backspace"
+            icon={<ArrowUp />}
+            disabled={!listing?.parent}
+            onPress={up}
+          />
+          <input
+            aria-label={t('picker.path')}
+            value={typed}
+            spellCheck={false}
+            onChange={(event) => setTyped(event.target.value)}
+          />
+        </div>
+        {listing?.entries.length === 0 && <p className="picker-list panel-empty">{t('picker.empty')}</p>}
+        {listing && listing.entries.length > 0 && (
+          <EntryList
+            key={listing.path}
+            label={listing.path}
+            entries={listing.entries}
+            selected={selected}
+            foldersOnly={picks === 'folder'}
+            onSelect={(entries) => setSelected(new Set(entries))}
+            onOpen={openOrAdd}
+            onUp={up}
+          />
+        )}
+      </div>
+    </Modal>
+  );
+}

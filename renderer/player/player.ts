@@ -1,0 +1,235 @@
+import type { Layout } from '../../common/api/engine.ts';
+import { FrameTable } from '../../common/frame-table.ts';
+import type { Size } from '../../common/picture.ts';
+import type { Source } from '../../common/recording.ts';
+import { localOffsetAt } from '../../common/time/units.ts';
+import { countedFrom, now } from './clock.ts';
+import { Grid } from './grid.ts';
+import { Projector } from './projector.ts';
+import { Signal } from './signal.ts';
+import { Sound } from './sound.ts';
+import type { StageEvents } from './stage-api.ts';
+import { startStage } from './stage-client.ts';
+import { Tile } from './tile.ts';
+import { Transport } from './transport.ts';
+
+export interface Preferences {
+  skipGaps: boolean;
+  engineOnly: boolean;
+  /** 0 is silent, and 1 the recorded level. */
+  level: number;
+}
+
+/** The window's tiles and the clocks they follow. */
+export class Player {
+  readonly grid = new Grid();
+  readonly projector: Projector;
+  /** Anything but the passing of time. */
+  readonly changed = new Signal();
+  /** A tile shows another frame. */
+  readonly pictured = new Signal();
+  synced = false;
+  /** Every tile's start is moved to the first one's. */
+  aligned = false;
+  readonly #sound: Sound;
+  readonly #shared = this.#newTransport(() => (this.synced ? [...this.#own.keys()] : []));
+  readonly #own = new Map<Tile, Transport>();
+  #preferences: Preferences = { skipGaps: true, engineOnly: false, level: 1 };
+  #lastId = 0;
+
+  constructor(secret: string, log: (text: string) => void) {
+    const stage = startStage(secret, { ...this.#stageEvents(), log });
+    this.projector = new Projector(stage, this.grid);
+    this.#sound = new Sound((tile, fromMs, lengthMs) => stage.sound(tile, fromMs, lengthMs));
+    document.addEventListener('visibilitychange', () => void this.refresh());
+  }
+
+  /** The tiles in the layout that have footage. */
+  get loaded(): Tile[] {
+    return this.grid.tiles.filter((tile) => tile.footage);
+  }
+
+  /** The tile that steps count frames of: the selected one, or the first if that has no footage. */
+  get lead(): Tile | null {
+    const selected = this.grid.selectedTile;
+    return selected?.footage ? selected : (this.loaded[0] ?? null);
+  }
+
+  /** The transport that the controls act on. */
+  get transport(): Transport {
+    return this.lead ? this.transportOf(this.lead) : this.#shared;
+  }
+
+  get transports(): Transport[] {
+    return this.synced ? [this.#shared] : [...this.#own.values()];
+  }
+
+  /** The window's zone: that of the first recording that knows its own, else this computer's at the time. */
+  get siteOffsetMinutes(): number {
+    const starts = [...this.#own.keys()].flatMap((tile) => tile.footage?.info.start ?? []);
+    return (starts.find((start) => start.known === 'both') ?? starts[0])?.offsetMinutes ?? localOffsetAt(Date.now());
+  }
+
+  transportOf(tile: Tile): Transport {
+    return (!this.synced && this.#own.get(tile)) || this.#shared;
+  }
+
+  open(slot: number, source: Source, correctionMs: number): Tile {
+    const tile = new Tile(++this.#lastId, source);
+    tile.correctionMs = correctionMs;
+    this.retime(() => {
+      this.#remove(slot);
+      this.grid.slots[slot] = tile;
+      this.grid.reveal(slot);
+      this.#own.set(
+        tile,
+        this.#newTransport(() => (this.synced ? [] : [tile])),
+      );
+      this.projector.attach(tile);
+    });
+    return tile;
+  }
+
+  close(slot: number): void {
+    this.retime(() => this.#remove(slot));
+  }
+
+  isOpen(tile: Tile): boolean {
+    return this.#own.has(tile);
+  }
+
+  async setSynced(synced: boolean): Promise<void> {
+    if (synced === this.synced) return;
+    const [before, leading] = [this.transports, this.transport];
+    this.synced = synced;
+    const takingOver = this.transports.map((transport) => transport.takeOver(leading));
+    for (const transport of before) transport.reset();
+    if (!synced && this.aligned) this.setAligned(false);
+    await Promise.all(takingOver);
+  }
+
+  setAligned(aligned: boolean): void {
+    this.retime(() => {
+      this.aligned = aligned;
+      const [first] = this.loaded;
+      for (const tile of this.#own.keys()) tile.alignMs = 0;
+      if (aligned)
+        for (const tile of this.#own.keys()) if (first && tile.footage) tile.alignMs = first.originMs - tile.originMs;
+    });
+  }
+
+  /** In sync the clock stays and the tile's picture moves. By itself the picture stays and its clock moves. */
+  correct(tile: Tile, correctionMs: number): Promise<void> {
+    if (!this.synced || this.loaded.length === 1) this.transportOf(tile).shift(correctionMs - tile.correctionMs);
+    tile.correctionMs = correctionMs;
+    return this.refresh();
+  }
+
+  setLayout(layout: Layout): Promise<void> {
+    return this.arrange((grid) => grid.setLayout(layout));
+  }
+
+  setArea(area: Size & { gap: number }): void {
+    void this.arrange((grid) => (grid.area = area));
+  }
+
+  /** Changes the grid, and brings the pictures in line. */
+  arrange(change: (grid: Grid) => unknown): Promise<void> {
+    change(this.grid);
+    return this.refresh();
+  }
+
+  setPreferences(preferences: Preferences): void {
+    this.#preferences = preferences;
+    this.projector.engineOnly = preferences.engineOnly;
+    this.#sound.setLevel(preferences.level);
+    void this.refresh();
+  }
+
+  async refresh(): Promise<void> {
+    const refreshed = this.transports.map((transport) => transport.refresh());
+    this.#announce();
+    await Promise.all(refreshed);
+  }
+
+  /** Makes a change that may move footage on the clock, and keeps each transport on the picture it was at. */
+  retime(change: () => void): void {
+    const before = new Map(this.loaded.map((tile) => [tile, tile.originMs]));
+    change();
+    const { siteOffsetMinutes } = this;
+    for (const tile of this.#own.keys()) tile.siteOffsetMinutes = siteOffsetMinutes;
+    for (const transport of this.transports) {
+      const kept = this.loaded.find((tile) => before.has(tile) && this.transportOf(tile) === transport);
+      if (kept) transport.shift(kept.originMs - before.get(kept)!);
+    }
+    void this.refresh();
+  }
+
+  #remove(slot: number): void {
+    const tile = this.grid.slots[slot];
+    if (!tile) return;
+    this.grid.slots[slot] = null;
+    this.#own.get(tile)?.reset();
+    this.#own.delete(tile);
+    this.projector.detach(tile);
+    this.aligned &&= this.#own.size > 0;
+  }
+
+  #newTransport(followers: () => Tile[]): Transport {
+    const withFootage = () => followers().filter((tile) => tile.footage);
+    const transport: Transport = new Transport({
+      tiles: () => withFootage().filter((tile) => !this.synced || this.grid.slotOf(tile) < this.grid.layout),
+      cue: () => {
+        const shown = this.projector.cue(withFootage(), transport);
+        this.#announce();
+        return shown;
+      },
+      skipsGaps: () => this.#preferences.skipGaps,
+      now,
+      after: (ms, callback) => {
+        const timer = setTimeout(callback, ms);
+        return () => clearTimeout(timer);
+      },
+    });
+    return transport;
+  }
+
+  #announce(): void {
+    const tile = this.grid.selectedTile;
+    const audible = tile?.footage?.info.audio && this.#preferences.level > 0;
+    this.#sound.follow(
+      audible ? { tile: tile.id, clock: countedFrom(this.transportOf(tile).clock, tile.originMs) } : null,
+    );
+    this.changed.emit();
+  }
+
+  #stageEvents(): Omit<StageEvents, 'log'> {
+    const find = (id: number) => this.grid.slots.find((tile) => tile?.id === id);
+    return {
+      indexed: (id, info, frames) => {
+        const tile = find(id);
+        if (!tile) return;
+        const first = this.aligned && !tile.footage ? this.loaded[0] : undefined;
+        this.retime(() => (tile.footage = { info, table: new FrameTable(frames) }));
+        if (first) this.retime(() => (tile.alignMs = first.originMs - tile.originMs));
+      },
+      failed: (id, problem) => {
+        const tile = find(id);
+        if (!tile) return;
+        this.projector.detach(tile);
+        this.retime(() => Object.assign(tile, { problem, footage: null }));
+      },
+      showing: (changes) => {
+        let restated = false;
+        for (const [id, showing] of changes) {
+          const tile = find(id);
+          if (!tile) continue;
+          restated ||= showing.state !== tile.showing.state || showing.decoder !== tile.showing.decoder;
+          tile.showing = showing;
+        }
+        if (restated) this.changed.emit();
+        this.pictured.emit();
+      },
+    };
+  }
+}

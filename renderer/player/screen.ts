@@ -1,0 +1,100 @@
+import { displayAspect, fitInto, sameSize, type Size } from '../../common/picture.ts';
+import type { VideoInfo } from '../../common/recording.ts';
+
+/** Chromium has had it since version 94, but it is in no standard and so not in TypeScript's library. */
+declare const MediaStreamTrackGenerator: new (options: { kind: 'video' }) => MediaStreamTrack & {
+  writable: WritableStream<VideoFrame>;
+};
+
+export const canShowVideo = (): boolean => 'MediaStreamTrackGenerator' in window && 'VideoDecoder' in window;
+
+export interface Framing {
+  /** In device pixels. */
+  box: Size;
+  video: VideoInfo;
+  widen: boolean;
+}
+
+/** A hidden window presents nothing, so nobody waits longer than this for it. */
+const PRESENT_MS = 3000;
+
+/** A tile's `<video>`. Pictures go from the stage's worker to the compositor without passing through the page. */
+export class Screen {
+  readonly element = document.createElement('video');
+  readonly track: WritableStream<VideoFrame>;
+  readonly #generator = new MediaStreamTrackGenerator({ kind: 'video' });
+  #framing: Framing | undefined;
+  #presentedStamp = 0;
+  #watching = false;
+  #watched = false;
+  #waiters: (() => boolean)[] = [];
+
+  constructor() {
+    this.track = this.#generator.writable;
+    Object.assign(this.element, { muted: true, autoplay: true, disablePictureInPicture: true });
+    this.element.srcObject = new MediaStream([this.#generator]);
+    this.element.onresize = () => this.#place();
+    // The element pauses when it is moved in the page or by a media key. Only the clock may hold a picture.
+    this.element.onpause = () => void this.element.play().catch(() => undefined);
+  }
+
+  frame(framing: Framing): void {
+    this.#framing = framing;
+    this.#place();
+  }
+
+  /** Watching costs a rendering pass per picture, so it is on only while the clock stands. */
+  watch(on: boolean): void {
+    this.#watched = on;
+    if (!on) this.#waiters.splice(0).forEach((check) => check());
+    if (!on || this.#watching) return;
+    this.#watching = true;
+    this.element.requestVideoFrameCallback((_now, { mediaTime }) => {
+      this.#watching = false;
+      this.#presentedStamp = Math.round(mediaTime * 1e6);
+      this.#waiters = this.#waiters.filter((check) => !check());
+      this.watch(this.#watched);
+    });
+  }
+
+  /** Resolves when the compositor has taken the picture with that stamp. */
+  presented(stamp: number): Promise<void> {
+    return new Promise((resolve) => {
+      const check = () => {
+        const done = !this.#watched || this.#presentedStamp >= stamp;
+        if (done) resolve();
+        return done;
+      };
+      if (check()) return;
+      this.#waiters.push(check);
+      setTimeout(resolve, PRESENT_MS);
+    });
+  }
+
+  close(): void {
+    this.watch(false);
+    this.element.onpause = null;
+    this.#generator.stop();
+    this.element.srcObject = null;
+  }
+
+  /** Puts the picture on whole device pixels. One that was made for this box is copied, not resampled. */
+  #place(): void {
+    const own = { width: this.element.videoWidth, height: this.element.videoHeight };
+    if (!this.#framing || own.width === 0) return;
+    const { box, video, widen } = this.#framing;
+    // The aspect flag is about the recorded size. A decoder that resized the picture has applied it already.
+    const spare = Math.min(box.width - own.width, box.height - own.height);
+    const madeToFit = spare >= 0 && spare < 2 && !sameSize(own, video);
+    const shape = displayAspect(own, sameSize(own, video) ? video.pixelAspect : null, widen);
+    const { width, height } = madeToFit ? own : fitInto(shape, box);
+    const css = (pixels: number) => `${pixels / devicePixelRatio}px`;
+    Object.assign(this.element.style, {
+      left: css((box.width - width) >> 1),
+      top: css((box.height - height) >> 1),
+      width: css(width),
+      height: css(height),
+      imageRendering: sameSize(own, { width, height }) ? 'pixelated' : 'auto',
+    });
+  }
+}

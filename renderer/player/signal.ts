@@ -1,0 +1,28 @@
+/** Tells listeners that something changed. Its count makes it a store that React can read. */
+export class Signal {
+  count = 0;
+  readonly #listeners = new Set<() => void>();
+
+  readonly subscribe = (listener: () => void): (() => void) => {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  };
+
+  emit(): void {
+    this.count++;
+    for (const listener of [...this.#listeners]) listener();
+  }
+
+  /** Resolves as soon as `holds` does. */
+  until(holds: () => boolean): Promise<void> {
+    return new Promise((resolve) => {
+      const check = () => {
+        if (!holds()) return;
+        stop();
+        resolve();
+      };
+      const stop = this.subscribe(check);
+      check();
+    });
+  }
+}

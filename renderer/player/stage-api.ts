@@ -1,0 +1,50 @@
+import type { Problem } from '../../common/errors.ts';
+import type { FrameData } from '../../common/frame-table.ts';
+import type { Size } from '../../common/picture.ts';
+import type { RecordingInfo, Source } from '../../common/recording.ts';
+import type { Clock } from './clock.ts';
+
+// The page decides what time it is. The stage, in a worker, gets the pictures of that time onto the screen.
+
+/** `still` wants the exact frame at full resolution, and `scrub` whatever can be had soonest. */
+export type Mode = 'still' | 'scrub' | 'play';
+
+export interface Cue {
+  tile: number;
+  /** Counted from the tile's first frame. In `play` with this clock standing, the tile gets ready to run. */
+  clock: Clock;
+  mode: Mode;
+  /** The user is stepping backward, so the frames before this one are wanted next. */
+  steppingBack: boolean;
+  /** The tile's size in device pixels. Null if it is hidden, and then nothing is decoded. */
+  box: Size | null;
+  widen: boolean;
+  engineOnly: boolean;
+}
+
+export type DecoderName = 'webcodecs' | 'engine';
+
+/** What a tile has on screen. */
+export interface Showing {
+  /** `blank` where there is no footage, and `damaged` for a frame that cannot be decoded. */
+  state: 'waiting' | 'picture' | 'blank' | 'damaged';
+  frame: number | null;
+  /** The timestamp under which it was written to the tile's track. */
+  stamp: number;
+  decoder: DecoderName | null;
+}
+
+export interface StageApi {
+  attach(tile: number, source: Source, track: WritableStream<VideoFrame>): void;
+  detach(tile: number): void;
+  /** Resolves once each of these tiles has written what its latest cue asks for. */
+  cue(cues: Cue[]): Promise<void>;
+  sound(tile: number, fromMs: number, lengthMs: number): Promise<Float32Array>;
+}
+
+export interface StageEvents {
+  indexed(tile: number, info: RecordingInfo, frames: FrameData): void;
+  failed(tile: number, problem: Problem): void;
+  showing(changes: [tile: number, showing: Showing][]): void;
+  log(text: string): void;
+}

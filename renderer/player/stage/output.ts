@@ -1,0 +1,46 @@
+import type { Showing } from '../stage-api.ts';
+import type { Shelved } from './shelf.ts';
+
+const BLACK = new Uint8Array([16, 16, 16, 16, 128, 128]);
+
+/** Writes pictures to a tile's video track, and remembers what is on it. */
+export class Output {
+  showing: Showing = { state: 'waiting', frame: null, stamp: 0, decoder: null };
+  readonly #writer: WritableStreamDefaultWriter<VideoFrame>;
+  #shown: Shelved | null | undefined;
+
+  constructor(track: WritableStream<VideoFrame>) {
+    this.#writer = track.getWriter();
+  }
+
+  /** Null clears the tile. Returns whether anything changed. */
+  show(shelved: Shelved | null): boolean {
+    if (shelved === this.#shown) return false;
+    this.#shown = shelved;
+    // A track wants rising timestamps, whichever way the footage runs.
+    const timestamp = Math.max(this.showing.stamp + 1000, Math.round(performance.now()) * 1000);
+    const frame = shelved?.picture
+      ? new VideoFrame(shelved.picture, { timestamp, ...ownSize(shelved.picture) })
+      : new VideoFrame(BLACK, { format: 'I420', codedWidth: 2, codedHeight: 2, timestamp });
+    // The track closes each frame that it takes.
+    this.#writer.write(frame).catch(() => frame.close());
+    const state = shelved ? (shelved.picture ? 'picture' : 'damaged') : 'blank';
+    this.showing = {
+      state,
+      frame: shelved?.frame ?? null,
+      stamp: timestamp,
+      decoder: shelved?.decoder ?? this.showing.decoder,
+    };
+    return true;
+  }
+
+  close(): void {
+    this.#writer.abort().catch(() => undefined);
+  }
+}
+
+/** The page gives a picture its shape, so the track carries plain pixel counts whatever the stream's aspect flag. */
+const ownSize = ({ visibleRect }: VideoFrame) => ({
+  displayWidth: visibleRect!.width,
+  displayHeight: visibleRect!.height,
+});

@@ -1,0 +1,140 @@
+import type { FrameTable } from '../../../common/frame-table.ts';
+import type { Shelf, Shelved } from './shelf.ts';
+import type { Thinning } from './thinning.ts';
+
+// A plan turns the clock's position into orders for frames and a choice of what to show.
+
+export interface Supply {
+  table: FrameTable;
+  shelf: Shelf;
+  /** `exact` asks for full resolution rather than the tile's size. */
+  order(frame: number, how?: { exact?: boolean; alone?: boolean }): void;
+  /** How many pictures of that kind fit in this tile's share of memory. */
+  room(exact: boolean): number;
+}
+
+export interface Outcome {
+  /** Undefined leaves the screen as it is, and null clears it. */
+  show: Shelved | null | undefined;
+  /** The screen is right, and for play enough is decoded to start. */
+  ready: boolean;
+  /** How long the next picture is overdue, on the recording's time. */
+  behindMs?: number;
+}
+
+export type Plan = (positionMs: number, supply: Supply) => Outcome;
+
+const STEP_BACK_FRAMES = 16;
+
+/** The exact frame. A smaller copy that play left behind stands in until it comes. */
+export const still =
+  (steppingBack: boolean): Plan =>
+  (positionMs, supply) => {
+    const { table, shelf } = supply;
+    const frame = table.shownAt(positionMs);
+    if (frame === null) {
+      shelf.cancelOrders();
+      return { show: null, ready: true };
+    }
+    const reach = Math.max(1, Math.min(STEP_BACK_FRAMES, supply.room(true) >> 1));
+    shelf.keepOnly((kept) => kept.frame === frame || (kept.exact && Math.abs(kept.frame - frame) < reach));
+    const shelved = shelf.get(frame);
+    if (!shelved?.exact && !shelf.ordered.get(frame)) {
+      shelf.cancelOrders();
+      // Reaching this frame decodes those before it anyway, and the next steps will want them.
+      const first = steppingBack ? Math.max(table.keyOf(frame), frame - reach + 1) : frame;
+      for (let next = first; next <= frame; next++) supply.order(next, { exact: true });
+    }
+    return { show: shelved, ready: shelved?.exact ?? false };
+  };
+
+/** One order at a time, never withdrawn, so that pictures keep coming however fast the pointer moves. */
+export function scrub(): Plan {
+  let asked: number | undefined;
+  return (positionMs, supply) => {
+    const { table, shelf } = supply;
+    const frame = table.shownAt(positionMs);
+    if (frame === null) return { show: null, ready: true };
+    const show = shelf.get(frame) ?? (asked === undefined ? undefined : shelf.get(asked));
+    shelf.keepOnly((kept) => kept === show);
+    if (show?.frame !== frame && shelf.ordered.size === 0) supply.order((asked = frame), { alone: true });
+    return { show, ready: show?.frame === frame };
+  };
+}
+
+/** An order this many frames overdue is given up as soon as a later keyframe offers a way round it. */
+const GIVE_UP_FRAMES = 6;
+
+/** Keeps `depth` pictures ahead of the clock. When it falls behind it skips to the clock, which never waits. */
+export function forward(thinning: Thinning, depth: number): Plan {
+  let cursor = -1;
+  const refill = Math.ceil(depth / 4);
+  return (positionMs, supply) => {
+    const { table, shelf } = supply;
+    const due = table.shownAt(positionMs);
+    const target = due === null ? thinning.after(table.frameAt(positionMs)) : thinning.atOrBefore(due);
+    const arrived = due === null ? -1 : Math.max(-1, ...shelf.frames.filter((frame) => frame <= target));
+    shelf.keepOnly(({ frame }) => frame >= (due === null ? target : arrived));
+
+    const [oldest = Infinity] = shelf.ordered.keys();
+    const overdue = due !== null && oldest <= target;
+    if (overdue && !thinning.keysOnly && target - oldest > GIVE_UP_FRAMES && table.keyOf(target) > oldest) {
+      shelf.cancelOrders();
+      cursor = -1;
+    }
+    let free = depth - shelf.ordered.size - shelf.frames.filter((frame) => frame > target).length;
+    for (
+      let frame = Math.max(target, thinning.after(cursor)), go = free >= refill;
+      go && free > 0 && frame < table.count;
+    ) {
+      if (!shelf.get(frame)) {
+        supply.order(frame, { alone: thinning.keysOnly });
+        free--;
+      }
+      cursor = frame;
+      frame = thinning.after(frame);
+    }
+    return {
+      show: due === null ? null : shelf.get(arrived),
+      ready: (due === null || arrived === target) && shelf.ordered.size <= depth / 2,
+      behindMs: overdue ? positionMs - table.timeOf(oldest) : 0,
+    };
+  };
+}
+
+const LEAST_RESERVE = 8;
+
+/**
+ * Decodes forward in pieces and shows each backward, while the piece before it is decoded. A piece is a group of
+ * pictures, or as much of one as memory allows.
+ */
+export function backward(thinning: Thinning): Plan {
+  /** Everything from here up has been ordered. */
+  let cursor = Infinity;
+  return (positionMs, supply) => {
+    const { table, shelf } = supply;
+    const due = table.shownAt(positionMs);
+    const target = thinning.atOrBefore(table.frameAt(positionMs));
+    const arrived = due === null ? Infinity : Math.min(...shelf.frames.filter((frame) => frame >= target));
+    shelf.keepOnly(({ frame }) => frame <= (due === null ? target : arrived));
+
+    const longest = Math.max(2, supply.room(false) >> 1);
+    const reserve = Math.min(longest, Math.max(LEAST_RESERVE, thinning.perGroup));
+    const inHand = shelf.frames.filter((frame) => frame < target).length;
+    // A piece is never withdrawn: it arrives oldest first, so that would throw away all the work.
+    while (shelf.ordered.size < (thinning.perGroup === 1 ? 3 : 1) && inHand + shelf.ordered.size < reserve) {
+      const last = Math.min(target, cursor === Infinity ? target : thinning.atOrBefore(cursor - 1));
+      if (last < 0) break;
+      const piece = [last];
+      while (piece.length < longest && !table.isKey(piece.at(-1)!)) piece.push(thinning.atOrBefore(piece.at(-1)! - 1));
+      cursor = piece.at(-1)!;
+      for (const frame of piece.reverse()) if (!shelf.get(frame)) supply.order(frame, { alone: piece.length === 1 });
+    }
+    const waiting = due !== null && arrived !== target;
+    return {
+      show: due === null ? null : shelf.get(arrived),
+      ready: !waiting && (shelf.ordered.size === 0 || inHand >= reserve / 2),
+      behindMs: waiting && arrived < Infinity ? table.timeOf(arrived) - positionMs : 0,
+    };
+  };
+}

@@ -1,0 +1,130 @@
+import { unpackFrames } from '../../../common/api/media-link.ts';
+import { FrameTable } from '../../../common/frame-table.ts';
+import type { Source } from '../../../common/recording.ts';
+import { clamp } from '../../../common/time/units.ts';
+import { now } from '../clock.ts';
+import type { Cue, Showing, StageApi, StageEvents } from '../stage-api.ts';
+import { DecoderPair } from './decoder-pair.ts';
+import type { Footage } from './decoder.ts';
+import { type Conditions, Feed } from './feed.ts';
+import type { Link, ReaderEvent } from './link.ts';
+import { Output } from './output.ts';
+import { webSupport } from './web-decoder.ts';
+
+/** All the decoded pictures of a window: what reverse play and stepping back may keep. */
+const BUDGET_BYTES = 384 * 1024 * 1024;
+/** Tiles whose frames fall close together change in one go, at most this often. */
+const SHORTEST_TICK_MS = 8;
+const MOST_THREADS = 8;
+
+interface StageTile {
+  output: Output;
+  footage?: Footage;
+  decoders?: DecoderPair;
+  feed?: Feed;
+  cue?: Cue;
+}
+
+/** Runs every tile's feed off one timer, so that tiles on one clock change together. */
+export class Stage implements StageApi {
+  readonly #link: Link;
+  readonly #events: StageEvents;
+  readonly #tiles = new Map<number, StageTile>();
+  readonly #conditions: Conditions = { budgetBytes: BUDGET_BYTES, strained: false };
+  #waiters: { tiles: number[]; resolve(): void }[] = [];
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  /** The moment that the tiles last agreed on. A picture that comes in between two ticks is judged by it. */
+  #tickedAt = 0;
+
+  constructor(link: Link, events: StageEvents) {
+    this.#link = link;
+    this.#events = events;
+  }
+
+  attach(id: number, source: Source, track: WritableStream<VideoFrame>): void {
+    const tile: StageTile = { output: new Output(track) };
+    this.#tiles.set(id, tile);
+    this.#link.open(id, source, (event, body) => void this.#receive(id, tile, event, body));
+  }
+
+  detach(id: number): void {
+    const tile = this.#tiles.get(id);
+    if (!tile) return;
+    this.#tiles.delete(id);
+    for (const part of [tile.feed, tile.decoders, tile.output]) part?.close();
+    this.#link.close(id);
+    this.#tick();
+  }
+
+  cue(cues: Cue[]): Promise<void> {
+    for (const cue of cues) {
+      const tile = this.#tiles.get(cue.tile);
+      if (tile) tile.cue = cue;
+      tile?.feed?.setCue(cue);
+    }
+    const settled = new Promise<void>((resolve) => this.#waiters.push({ tiles: cues.map((cue) => cue.tile), resolve }));
+    this.#shareOut();
+    this.#tick();
+    return settled;
+  }
+
+  sound(reader: number, fromMs: number, lengthMs: number): Promise<Float32Array> {
+    return this.#link.ask(
+      { op: 'sound', reader, fromMs, lengthMs },
+      (_reply, body) => new Float32Array(body.slice().buffer),
+    );
+  }
+
+  async #receive(id: number, tile: StageTile, event: ReaderEvent, body: Uint8Array): Promise<void> {
+    if (event.op === 'failed') {
+      this.#events.failed(id, event.problem);
+      return this.detach(id);
+    }
+    // A restarted media process indexes from the beginning again.
+    if (event.info.indexed < 1 && event.frames.frameCount <= (tile.footage?.table.count ?? 0)) return;
+    const table = new FrameTable(unpackFrames(event.frames, body));
+    this.#events.indexed(id, event.info, table.data);
+    if (tile.footage) {
+      tile.footage.table = table;
+      return;
+    }
+    const footage = (tile.footage = { table, video: event.info.video });
+    const support = await webSupport(footage.video);
+    if (!this.#tiles.has(id)) return;
+    tile.decoders = new DecoderPair(this.#link, id, footage, support, (text) => this.#events.log(text));
+    tile.feed = new Feed(footage, tile.decoders, tile.output, this.#conditions, () => this.#update([[id, tile]]));
+    if (tile.cue) tile.feed.setCue(tile.cue);
+    this.#shareOut();
+    this.#tick();
+  }
+
+  #shareOut(): void {
+    const visible = [...this.#tiles.values()].filter((tile) => tile.cue?.box);
+    this.#conditions.budgetBytes = BUDGET_BYTES / Math.max(1, visible.length);
+    this.#conditions.strained &&= visible.some((tile) => tile.cue?.mode === 'play');
+    const threads = clamp(Math.floor(navigator.hardwareConcurrency / visible.length), 1, MOST_THREADS);
+    for (const { decoders } of visible) if (decoders) decoders.engine.threads = threads;
+  }
+
+  #tick(): void {
+    clearTimeout(this.#timer);
+    const at = (this.#tickedAt = now());
+    this.#update(this.#tiles);
+    const next = Math.min(...[...this.#tiles.values()].map((tile) => tile.feed?.nextChange(at) ?? Infinity));
+    if (next === Infinity) return;
+    // Timers count whole milliseconds and have a longest delay.
+    const delayMs = Math.min(Math.ceil(Math.max(next, at + SHORTEST_TICK_MS) - now()), 60_000);
+    this.#timer = setTimeout(() => this.#tick(), delayMs);
+  }
+
+  #update(tiles: Iterable<[number, StageTile]>): void {
+    const changes: [number, Showing][] = [];
+    for (const [id, { feed, output }] of tiles) if (feed?.update(this.#tickedAt)) changes.push([id, output.showing]);
+    if (changes.length > 0) this.#events.showing(changes);
+    this.#waiters = this.#waiters.filter((waiter) => {
+      const waits = waiter.tiles.some((id) => this.#tiles.has(id) && !this.#tiles.get(id)!.feed?.ready);
+      if (!waits) waiter.resolve();
+      return waits;
+    });
+  }
+}

@@ -1,0 +1,164 @@
+import type { Look } from '../../../common/picture.ts';
+import { Queue } from '../../../common/queue.ts';
+import type { VideoInfo } from '../../../common/recording.ts';
+import { colourSpaceOf, type Decoder, type Footage } from './decoder.ts';
+import type { PacketSource } from './packet-source.ts';
+import { resize } from './resizer.ts';
+
+export interface WebSupport {
+  config: VideoDecoderConfig;
+  /** Its pictures live on the GPU, in a pool too small to hold many back. */
+  hardware: boolean;
+}
+
+/** What this browser says it can do with that video. Only decoding proves it. */
+export async function webSupport(video: VideoInfo): Promise<WebSupport | null> {
+  if (!video.webCodec) return null;
+  const extradata = Uint8Array.from(atob(video.extradata), (character) => character.charCodeAt(0));
+  const base: VideoDecoderConfig = {
+    codec: video.webCodec,
+    codedWidth: video.width,
+    codedHeight: video.height,
+    colorSpace: colourSpaceOf(video),
+    optimizeForLatency: true,
+    // A configuration record starts with its version, 1. Annex B streams carry their parameter sets themselves.
+    ...(extradata[0] === 1 && { description: extradata }),
+  };
+  for (const hardware of [true, false]) {
+    const config = { ...base, hardwareAcceleration: hardware ? 'prefer-hardware' : 'prefer-software' } as const;
+    if ((await VideoDecoder.isConfigSupported(config).catch(() => null))?.supported) return { config, hardware };
+  }
+  return null;
+}
+
+/** A pass over the stream from one keyframe on. */
+interface Run {
+  key: number;
+  nextPacket: number;
+  nextFrame: number;
+  flush: 'none' | 'begun' | 'done';
+}
+
+/** A decoder that has taken packets and said nothing for this long is stuck. */
+const STUCK_MS = 15_000;
+
+/** The browser's decoder. Any failure is final, and the caller turns to the engine's. */
+export class WebDecoder implements Decoder {
+  readonly name = 'webcodecs';
+  readonly support: WebSupport;
+  readonly #footage: Footage;
+  readonly #packets: PacketSource;
+  readonly #queue = new Queue();
+  readonly #decoder: VideoDecoder;
+  #wanted = new AbortController();
+  #run: Run | undefined;
+  #ready: VideoFrame[] = [];
+  #failure: Error | undefined;
+  #wake = (): void => undefined;
+  #waitingSince: number | undefined;
+  readonly #watchdog = setInterval(() => {
+    if (performance.now() - (this.#waitingSince ?? Infinity) > STUCK_MS) this.#fail(new Error('The decoder is stuck'));
+  }, STUCK_MS);
+
+  constructor(support: WebSupport, footage: Footage, packets: PacketSource) {
+    this.support = support;
+    this.#footage = footage;
+    this.#packets = packets;
+    this.#decoder = new VideoDecoder({
+      output: (picture) => {
+        this.#ready.push(picture);
+        this.#wake();
+      },
+      error: (error) => this.#fail(error),
+    });
+    this.#decoder.ondequeue = () => this.#wake();
+  }
+
+  decode(frame: number, look: Look): Promise<VideoFrame | null> {
+    const { signal } = this.#wanted;
+    return this.#queue.add(async () => {
+      const picture = await this.#reach(frame, look.alone, signal);
+      return this.support.hardware ? picture : resize(picture, this.#footage.video, look);
+    });
+  }
+
+  cancel(): void {
+    this.#wanted.abort();
+    this.#wanted = new AbortController();
+    this.#wake();
+  }
+
+  close(): void {
+    this.cancel();
+    clearInterval(this.#watchdog);
+    this.#discardReady();
+    if (this.#decoder.state !== 'closed') this.#decoder.close();
+  }
+
+  async #reach(frame: number, alone: boolean, signal: AbortSignal): Promise<VideoFrame> {
+    signal.throwIfAborted();
+    const { table } = this.#footage;
+    let run = this.#run;
+    if (!run || !table.canContinue(run, frame) || (run.flush !== 'none' && table.packetOf(frame) >= run.nextPacket)) {
+      run = this.#restart(frame);
+    }
+    const last = alone && table.isKey(frame) ? table.packetOf(frame) : table.data.packetCount - 1;
+    for (;;) {
+      signal.throwIfAborted();
+      if (this.#failure) throw this.#failure;
+      const picture = this.#ready.shift();
+      if (picture) {
+        run.nextFrame = picture.timestamp + 1;
+        if (picture.timestamp === frame) return picture;
+        picture.close();
+      }
+      // Chromium guesses how far a stream reorders, and drops frames if it guesses low. FFmpeg gets another try.
+      if (run.nextFrame > frame || (!picture && run.flush === 'done')) throw new Error(`Frame ${frame} never came out`);
+      if (!picture) await this.#advance(run, last);
+    }
+  }
+
+  async #advance(run: Run, last: number): Promise<void> {
+    if (run.flush === 'none' && run.nextPacket > last) {
+      run.flush = 'begun';
+      const done = () => {
+        run.flush = 'done';
+        this.#wake();
+      };
+      this.#decoder.flush().then(done, done);
+    } else if (run.flush === 'none' && this.#decoder.decodeQueueSize === 0) {
+      const data = await this.#packets.get(run.nextPacket, last);
+      const { table } = this.#footage;
+      const frame = table.frameOf(run.nextPacket++);
+      if (frame < run.key) return;
+      // The frame's number is its timestamp, so a picture always says which one it is.
+      this.#decoder.decode(
+        new EncodedVideoChunk({ type: frame === run.key ? 'key' : 'delta', timestamp: frame, data }),
+      );
+    } else {
+      this.#waitingSince = performance.now();
+      await new Promise<void>((resolve) => (this.#wake = resolve));
+      this.#waitingSince = undefined;
+    }
+  }
+
+  #restart(frame: number): Run {
+    // After a finished flush the decoder is empty and waits for a keyframe, so it need not be set up again.
+    if (this.#run?.flush !== 'done') {
+      if (this.#decoder.state === 'configured') this.#decoder.reset();
+      this.#decoder.configure(this.support.config);
+    }
+    this.#discardReady();
+    const key = this.#footage.table.keyOf(frame);
+    return (this.#run = { key, nextPacket: this.#footage.table.packetOf(key), nextFrame: key, flush: 'none' });
+  }
+
+  #discardReady(): void {
+    for (const picture of this.#ready.splice(0)) picture.close();
+  }
+
+  #fail(error: Error): void {
+    this.#failure = error;
+    this.#wake();
+  }
+}

@@ -1,0 +1,79 @@
+import type { Problem } from '../../common/errors.ts';
+import type { FrameTable } from '../../common/frame-table.ts';
+import { fileName, type RecordingInfo, type Source } from '../../common/recording.ts';
+import { shift, type Span } from '../../common/time/spans.ts';
+import { type ReadingMs, toReading } from '../../common/time/units.ts';
+import type { Showing } from './stage-api.ts';
+
+/** One source in the window, and where its footage lies on the window's clock. */
+export class Tile {
+  readonly id: number;
+  readonly source: Source;
+  footage: { info: RecordingInfo; table: FrameTable } | null = null;
+  problem: Problem | null = null;
+  showing: Showing = { state: 'waiting', frame: null, stamp: 0, decoder: null };
+  /** What the user adds to this recording's clock. */
+  correctionMs = 0;
+  /** A further shift that lines up starts. It says nothing about the true time, and is not stored. */
+  alignMs = 0;
+  /** The window's zone. It stands in for the recording's own where that is not known. */
+  siteOffsetMinutes = 0;
+  widen = true;
+
+  constructor(id: number, source: Source) {
+    this.id = id;
+    this.source = source;
+  }
+
+  get name(): string {
+    return fileName(this.source.path);
+  }
+
+  /** The zone in which this recording's times are shown. */
+  get offsetMinutes(): number {
+    const start = this.footage?.info.start;
+    return start?.known === 'both' ? start.offsetMinutes : this.siteOffsetMinutes;
+  }
+
+  /** What the recorder's clock read at the first frame. */
+  get firstReading(): ReadingMs {
+    const start = this.footage!.info.start;
+    return toReading(start.at, start.known === 'instant' ? this.siteOffsetMinutes : start.offsetMinutes);
+  }
+
+  /** The same moment on the window's clock, before any correction. */
+  get baseMs(): ReadingMs {
+    const start = this.footage!.info.start;
+    return start.known === 'reading' ? this.firstReading : toReading(start.at, this.siteOffsetMinutes);
+  }
+
+  /** Where the first frame is on the window's clock. */
+  get originMs(): ReadingMs {
+    return this.baseMs + this.correctionMs + this.alignMs;
+  }
+
+  get span(): Span {
+    return { from: this.originMs, to: this.originMs + this.footage!.table.data.durationMs };
+  }
+
+  /** The stretches that have pictures, on the window's clock. */
+  get stretches(): Span[] {
+    return this.footage!.table.footage().map((span) => shift(span, this.originMs));
+  }
+
+  /** The recorder's own time for the frame on screen. No correction changes it. */
+  get shownReading(): ReadingMs | null {
+    const { frame } = this.showing;
+    return frame === null || !this.footage ? null : this.firstReading + this.footage.table.recordedTimeOf(frame);
+  }
+
+  /** The time of the frame `count` frames from the one at `positionMs`. From a gap, the first step reaches its edge. */
+  stepFrom(positionMs: ReadingMs, count: number): ReadingMs {
+    const { table } = this.footage!;
+    const elapsedMs = positionMs - this.originMs;
+    const frame = table.frameAt(elapsedMs) + count + (count < 0 && table.shownAt(elapsedMs) === null ? 1 : 0);
+    const target = this.originMs + table.timeOf(Math.min(Math.max(frame, 0), table.count - 1));
+    // With no frame that way, a step must not go the other way.
+    return count === 0 || (target - positionMs) * count < 0 ? positionMs : target;
+  }
+}

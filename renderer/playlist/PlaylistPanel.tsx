@@ -1,0 +1,81 @@
+import { FilePlus2, Film, FolderPlus, X } from 'lucide-react';
+import { memo } from 'react';
+import { fileName, type Source, sourceKey } from '../../common/recording.ts';
+import { player, usePlayer } from '../app/player.ts';
+import { useUi, useWords } from '../app/store.ts';
+import { run } from '../commands/registry.ts';
+import { CommandButton } from '../controls/CommandButton.tsx';
+import { FileName } from '../controls/FileName.tsx';
+import { startDrag } from '../tiles/dragging.ts';
+import './playlist.css';
+
+/** The slot is where the source is open, or -1. */
+const Entry = memo(function Entry({ source, slot, selected }: { source: Source; slot: number; selected: boolean }) {
+  const { t } = useWords();
+  const { path, channel } = source;
+  const open = () => run('open', path, String(player.grid.selected + 1), String(channel));
+  return (
+    <li className="playlist-entry" data-selected={selected || undefined}>
+      <div
+        role="button"
+        tabIndex={0}
+        title={`${path}\n${t('playlist.hint')}`}
+        draggable
+        onDragStart={(event) => startDrag(event, { source })}
+        onClick={() => slot >= 0 && run('select', String(slot + 1))}
+        onDoubleClick={() => slot < 0 && open()}
+        onKeyDown={(event) => {
+          if (event.key !== 'Enter' && event.key !== 'Delete') return;
+          event.preventDefault();
+          if (event.key === 'Enter') open();
+          else run('remove', path);
+        }}
+      >
+        {slot < 0 ? (
+          <Film />
+        ) : (
+          <span className="number" title={t('playlist.in-tile', { tile: slot + 1 })}>
+            {slot + 1}
+          </span>
+        )}
+        <FileName name={fileName(path)} />
+        {channel > 1 && <span className="dim playlist-channel">{t('playlist.channel', { channel })}</span>}
+      </div>
+      <button
+        type="button"
+        className="button icon"
+        tabIndex={-1}
+        title={t('command.remove')}
+        onClick={() => run('remove', path)}
+      >
+        <X />
+      </button>
+    </li>
+  );
+});
+
+export function PlaylistPanel() {
+  const { t } = useWords();
+  const { grid } = usePlayer();
+  const playlist = useUi((state) => state.playlist);
+  const slots = new Map(grid.tiles.toReversed().map((tile) => [sourceKey(tile.source), grid.slotOf(tile)]));
+  return (
+    <aside className="panel playlist" aria-label={t('command.playlist')}>
+      <div className="panel-head">
+        <h2>{t('command.playlist')}</h2>
+        <CommandButton call={['add-files']} icon={<FilePlus2 />} />
+        <CommandButton call={['add-folder']} icon={<FolderPlus />} />
+      </div>
+      {playlist.length === 0 ? (
+        <p className="panel-empty">{t('playlist.empty')}</p>
+      ) : (
+        <ul className="panel-body">
+          {playlist.map((source) => {
+            const slot = slots.get(sourceKey(source)) ?? -1;
+            return <Entry key={sourceKey(source)} source={source} slot={slot} selected={slot === grid.selected} />;
+          })}
+        </ul>
+      )}
+    </aside>
+  );
+}

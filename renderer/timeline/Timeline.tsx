@@ -1,0 +1,43 @@
+import { Scan, ZoomIn, ZoomOut } from 'lucide-react';
+import { usePlayer } from '../app/player.ts';
+import { useWords } from '../app/store.ts';
+import { run } from '../commands/registry.ts';
+import { CommandButton } from '../controls/CommandButton.tsx';
+import { FileName } from '../controls/FileName.tsx';
+import { axisOf } from './axis.ts';
+import { laneHeight, RULER_HEIGHT, timelineHeight } from './paint.ts';
+import './timeline.css';
+import { TimelineTrack } from './TimelineTrack.tsx';
+
+export function Timeline() {
+  const { t } = useWords();
+  const player = usePlayer();
+  const { lanes, elapsed } = axisOf(player);
+  const height = laneHeight(lanes.length);
+  return (
+    <div className="timeline" style={{ height: timelineHeight(lanes.length) }}>
+      <div className="timeline-names">
+        <div className="timeline-tools" style={{ height: RULER_HEIGHT }}>
+          <span>{elapsed && t('timeline.elapsed')}</span>
+          <CommandButton call={['zoom-out']} icon={<ZoomOut />} />
+          <CommandButton call={['zoom-in']} icon={<ZoomIn />} />
+          <CommandButton call={['zoom-fit']} icon={<Scan />} />
+        </div>
+        {lanes.map(({ tile, slot }) => (
+          <div
+            key={tile.id}
+            className="timeline-name"
+            style={{ height, lineHeight: `${height}px`, fontSize: Math.min(11, height) }}
+            data-selected={slot === player.grid.selected || undefined}
+            onClick={() => run('select', String(slot + 1))}
+          >
+            <b>{slot + 1}</b>
+            <FileName name={tile.name} />
+            {tile.footage!.info.indexed < 1 && <span>{Math.floor(tile.footage!.info.indexed * 100)}%</span>}
+          </div>
+        ))}
+      </div>
+      {lanes.length > 0 ? <TimelineTrack /> : <p className="timeline-empty">{t('timeline.empty')}</p>}
+    </div>
+  );
+}

@@ -1,0 +1,54 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { run } from './setup.js';
+
+const onPath = (...programs) =>
+  programs.some((program) =>
+    (process.env.PATH ?? '')
+      .split(delimiter)
+      .some((folder) => ['', '.exe'].some((end) => existsSync(join(folder, program + end)))),
+  );
+const onLinux = process.platform === 'linux';
+
+/** By Debian's name: how to tell that it is there, and what other systems call it. */
+const PACKAGES = {
+  chromium: {
+    present: () =>
+      !onLinux ||
+      process.env.YAGURA_BROWSER ||
+      onPath('chromium', 'chromium-browser', 'google-chrome', 'microsoft-edge'),
+  },
+  ffmpeg: { present: () => onPath('ffmpeg'), winget: 'Gyan.FFmpeg' },
+  xvfb: { present: () => !onLinux || onPath('Xvfb'), dnf: 'xorg-x11-server-Xvfb', pacman: 'xorg-server-xvfb' },
+  'fonts-noto-cjk': {
+    present: () => !onLinux || spawnSync('fc-list', [':lang=ja'], { encoding: 'utf8' }).stdout?.trim(),
+    dnf: 'google-noto-sans-cjk-fonts',
+    pacman: 'noto-fonts-cjk',
+  },
+  mpv: { present: () => onPath('mpv') },
+};
+
+const MANAGERS = {
+  'apt-get': 'sudo apt-get update && sudo apt-get install -y',
+  dnf: 'sudo dnf install -y',
+  pacman: 'sudo pacman -S --needed',
+  brew: 'brew install',
+  winget: 'winget install',
+};
+
+/** Installs what is missing as root on Debian. Anywhere else it prints the command and ends the script. */
+export function ensureSystemPackages(names) {
+  const missing = names.filter((name) => !PACKAGES[name].present());
+  if (missing.length === 0) return;
+  if (process.getuid?.() === 0 && existsSync('/etc/debian_version')) {
+    const options = { env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } };
+    run('apt-get', ['update', '-qq'], options);
+    run('apt-get', ['install', '-y', '-qq', '--no-install-recommends', 'fontconfig', ...missing], options);
+    return;
+  }
+  const manager = Object.keys(MANAGERS).find((name) => onPath(name)) ?? 'apt-get';
+  const command = [MANAGERS[manager], ...missing.map((name) => PACKAGES[name][manager] ?? name)].join(' ');
+  console.error(`Some system packages are missing. Install them with:\n\n  ${command}\n`);
+  process.exit(1);
+}
