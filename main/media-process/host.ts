@@ -48,8 +48,8 @@ export class MediaHost {
       serialization: 'advanced',
       stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
       execArgv: [],
-      // Decoding fills the pool, and reading files needs threads besides.
-      env: { ...process.env, UV_THREADPOOL_SIZE: String(availableParallelism() + 2) },
+      // Decoding fills the pool, and reading files needs a thread besides.
+      env: { ...process.env, UV_THREADPOOL_SIZE: String(availableParallelism() + 1) },
     });
     const rpc = connectRpc<MediaApi>(this.#parent, {
       send: (message) => child.send(message),

@@ -2,7 +2,7 @@ import { AV_PIX_FMT_YUV420P } from 'node-av/constants';
 import type { Frame } from 'node-av/lib';
 import { displayAspect, fitInto, type Look, type Size } from '../../common/picture.ts';
 import type { VideoInfo } from '../../common/recording.ts';
-import type { PlanePlace, Scaler } from '../../common/scaler/scaler.ts';
+import type { Scaler } from '../../common/scaler/scaler.ts';
 import { Converter } from './convert.ts';
 import { isPlanar420 } from './describe.ts';
 
@@ -29,7 +29,7 @@ export class PicturePacker {
     if (!look.box) return { size: own, bytes: frame.toBuffer() };
 
     const size = fitInto(displayAspect(own, video.pixelAspect, look.widen), look.box);
-    const scaled = this.#scaler.scale(loadPlanes(this.#scaler, frame), own, size);
+    const scaled = scale(this.#scaler, frame, own, size);
     // The scaler is shared, and sending may take longer than the next tile's turn.
     if (this.#output.length !== scaled.length) this.#output = new Uint8Array(scaled.length);
     this.#output.set(scaled);
@@ -41,14 +41,13 @@ export class PicturePacker {
   }
 }
 
-function loadPlanes(scaler: Scaler, frame: Frame): PlanePlace[] {
-  const planes = frame.data!.slice(0, 3);
-  const strides = frame.linesize;
-  const input = scaler.input(planes.reduce((sum, plane) => sum + plane.length, 0));
-  let end = 0;
-  return planes.map((plane, i) => {
-    input.set(plane, end);
-    end += plane.length;
-    return { offset: end - plane.length, stride: strides[i]! };
-  });
+function scale(scaler: Scaler, frame: Frame, from: Size, to: Size): Uint8Array {
+  // A second reference, because node-av would hand out the same spent views if this frame were asked for again.
+  using reference = frame.clone()!;
+  const { linesize } = reference;
+  const planes = reference.data!.map((bytes, i) => ({ bytes, stride: linesize[i]! }));
+  const scaled = scaler.scaleFrom(planes, from, to);
+  // V8 counts each view as memory until it is detached, and would run a full collection every twenty pictures.
+  for (const { bytes } of planes) (bytes.buffer as ArrayBuffer).transfer(0);
+  return scaled;
 }

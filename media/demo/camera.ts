@@ -1,6 +1,9 @@
 import type { Size } from '../../common/picture.ts';
+import { overlaps, type Span } from '../../common/time/spans.ts';
 import { Canvas, type Point, yuv } from './canvas.ts';
-import { type Box, BUILDINGS, GROUND, type Thing, thingsAt, type Vector } from './scene.ts';
+import { type Box, BUILDINGS, GROUND, movingAt, STANDING, type Thing, type Vector } from './scene.ts';
+
+type Bounds = [across: Span, down: Span];
 
 const NEAREST = 0.3;
 /** Of the faces that look along x, y and z: the low side, then the high one. */
@@ -22,6 +25,7 @@ export class Camera {
   readonly #axes: [right: Vector, down: Vector, ahead: Vector];
   readonly #focal: number;
   readonly #backdrop: Uint8Array;
+  readonly #standing: { thing: Thing; bounds: Bounds }[];
 
   constructor(size: Size, at: Vector, looksAt: Vector, fieldDegrees: number) {
     const ahead = unit(minus(looksAt, at));
@@ -35,17 +39,28 @@ export class Camera {
     for (const patch of GROUND) this.canvas.fill(this.#project(face(patch, 2, 0)), yuv(patch.colour));
     // Each camera stands where no building comes between it and the street.
     this.#draw(BUILDINGS.filter((building) => at[1] < building.y - 4));
+    this.#draw(STANDING);
+    this.#standing = STANDING.map((thing) => ({ thing, bounds: this.#boundsOf(thing) }));
     this.#backdrop = this.canvas.bytes.slice();
   }
 
   draw(seconds: number, clock: string): void {
     const { canvas } = this;
     canvas.bytes.set(this.#backdrop);
-    this.#draw(thingsAt(seconds));
-    const dotSize = Math.round(canvas.size.width / 256);
-    const left = canvas.size.width - (clock.length * 6 + 5) * dotSize;
-    canvas.rectangle(left - dotSize * 2, dotSize * 3, (clock.length * 6 + 3) * dotSize, dotSize * 11, yuv(0x101214));
-    canvas.text(clock, left, dotSize * 5, dotSize, yuv(0xffffff));
+    const moving = movingAt(seconds).map((thing) => ({ thing, bounds: this.#boundsOf(thing) }));
+    // What stands still is in the backdrop, and is drawn again only where it hides something that moves.
+    const inFront = this.#standing.filter(({ thing, bounds: [across, down] }) =>
+      moving.some(
+        ({ thing: behind, bounds }) =>
+          this.#away(behind) > this.#away(thing) && overlaps(across, bounds[0]) && overlaps(down, bounds[1]),
+      ),
+    );
+    this.#draw([...moving.map(({ thing }) => thing), ...inFront.map(({ thing }) => ({ ...thing, shadow: undefined }))]);
+
+    const dot = Math.round(canvas.size.width / 320);
+    const left = canvas.size.width - (clock.length * 6 + 5) * dot;
+    canvas.rectangle(left - dot * 2, dot * 3, (clock.length * 6 + 3) * dot, dot * 11, yuv(0x121212));
+    canvas.text(clock, left, dot * 5, dot);
   }
 
   #draw(things: Thing[]): void {
@@ -53,8 +68,20 @@ export class Camera {
       const from: Vector = [x - width / 2 + 0.2, y - depth / 2 + 0.2, 0];
       if (width) this.canvas.darken(this.#project(face({ from, to: [from[0] + width, from[1] + depth, 0] }, 2, 0)));
     }
-    const away = ({ x, y }: Thing) => Math.hypot(x - this.#at[0], y - this.#at[1]);
-    for (const thing of things.toSorted((a, b) => away(b) - away(a))) thing.boxes.forEach((box) => this.#box(box));
+    for (const thing of things.toSorted((a, b) => this.#away(b) - this.#away(a)))
+      thing.boxes.forEach((box) => this.#box(box));
+  }
+
+  #away({ x, y }: Thing): number {
+    return Math.hypot(x - this.#at[0], y - this.#at[1]);
+  }
+
+  #boundsOf({ x, y, boxes, shadow: [width, depth] = [1, 1] }: Thing): Bounds {
+    const from: Vector = [x - width / 2, y - depth / 2, 0];
+    const to: Vector = [x + width / 2, y + depth / 2, boxes.at(-1)!.to[2]];
+    const points = [...this.#project(face({ from, to }, 2, 0)), ...this.#project(face({ from, to }, 2, 1))];
+    const along = (axis: 0 | 1) => points.map((point) => point[axis]);
+    return [along(0), along(1)].map((all) => ({ from: Math.min(...all), to: Math.max(...all) })) as Bounds;
   }
 
   #box(box: Box): void {
@@ -81,8 +108,10 @@ export class Camera {
 }
 
 function face({ from, to }: Pick<Box, 'from' | 'to'>, axis: 0 | 1 | 2, side: 0 | 1): Vector[] {
+  const ends = [from, to];
   return [0, 1, 3, 2].map((corner) => {
-    const high = { [axis]: side, [(axis + 1) % 3]: corner & 1, [(axis + 2) % 3]: corner >> 1 };
-    return from.map((low, i) => (high[i] ? to[i]! : low)) as Vector;
+    const point: Vector = [...ends[side]!];
+    for (const turn of [1, 2]) point[(axis + turn) % 3] = ends[(corner >> (turn - 1)) & 1]![(axis + turn) % 3]!;
+    return point;
   });
 }

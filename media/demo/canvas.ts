@@ -1,4 +1,5 @@
 import { i420Bytes, type Size } from '../../common/picture.ts';
+import type { Plane } from '../../common/scaler/scaler.ts';
 
 export type Point = [x: number, y: number];
 export type Yuv = [y: number, u: number, v: number];
@@ -9,6 +10,8 @@ export function yuv(rgb: number, light = 1): Yuv {
   const luma = 0.299 * r + 0.587 * g + 0.114 * b;
   return [16 + 219 * luma, 128 + 126.4 * (b - luma), 128 + 159.8 * (r - luma)];
 }
+
+const WHITE = 235;
 
 /** Five by seven dots, a row per base-32 digit. */
 const GLYPHS: Record<string, string> = {
@@ -31,24 +34,29 @@ const GLYPHS: Record<string, string> = {
 export class Canvas {
   readonly size: Size;
   readonly bytes: Uint8Array;
-  readonly planes: { offset: number; stride: number }[];
+  readonly planes: [Plane, Plane, Plane];
 
   constructor(size: Size) {
     const luma = size.width * size.height;
     this.size = size;
     this.bytes = new Uint8Array(i420Bytes(size));
-    this.planes = [0, luma, luma * 1.25].map((offset, i) => ({ offset, stride: size.width >> Math.sign(i) }));
+    const plane = (from: number, to: number, stride: number) => ({ bytes: this.bytes.subarray(from, to), stride });
+    this.planes = [
+      plane(0, luma, size.width),
+      plane(luma, luma * 1.25, size.width / 2),
+      plane(luma * 1.25, luma * 1.5, size.width / 2),
+    ];
   }
 
   /** The corners are those of a convex shape. */
   fill(corners: Point[], [luma, u, v]: Yuv): void {
-    const [{ stride }, { offset: uAt }, { offset: vAt }] = this.planes as [Plane, Plane, Plane];
+    const [{ stride }, uPlane, vPlane] = this.planes;
     this.#rows(corners, (y, left, right) => {
       this.bytes.fill(luma, y * stride + left, y * stride + right);
       if (y & 1) return;
       const [from, to] = [(y * stride) / 4 + ((left + 1) >> 1), (y * stride) / 4 + ((right + 1) >> 1)];
-      this.bytes.fill(u, uAt + from, uAt + to);
-      this.bytes.fill(v, vAt + from, vAt + to);
+      uPlane.bytes.fill(u, from, to);
+      vPlane.bytes.fill(v, from, to);
     });
   }
 
@@ -65,16 +73,17 @@ export class Canvas {
     this.fill([[x, y], [right, y], [right, bottom], [x, bottom]], colour);
   }
 
-  /** Digits and clock punctuation, each six dots wide. */
-  text(text: string, x: number, y: number, dot: number, colour: Yuv): void {
-    text.split('').forEach((character, place) => {
-      GLYPHS[character]?.split('').forEach((row, line) => {
-        for (let column = 0; column < 5; column++) {
-          if (parseInt(row, 32) & (16 >> column))
-            this.rectangle(x + (place * 6 + column) * dot, y + line * dot, dot, dot, colour);
-        }
-      });
-    });
+  /** White digits and clock punctuation, each six dots wide, on a grey ground. */
+  text(text: string, x: number, y: number, dot: number): void {
+    const { bytes, size } = this;
+    for (let place = 0; place < text.length; place++) {
+      const glyph = GLYPHS[text[place]!] ?? '';
+      for (let line = 0; line < glyph.length * dot; line++) {
+        const dots = parseInt(glyph[Math.floor(line / dot)]!, 32);
+        const at = (y + line) * size.width + x + place * 6 * dot;
+        for (let column = 0; column < 5 * dot; column++) if (dots & (16 >> (column / dot))) bytes[at + column] = WHITE;
+      }
+    }
   }
 
   #rows(corners: Point[], paint: (y: number, left: number, right: number) => void): void {
@@ -94,5 +103,3 @@ export class Canvas {
     }
   }
 }
-
-type Plane = Canvas['planes'][number];

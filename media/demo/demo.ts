@@ -22,13 +22,13 @@ interface DemoCamera {
 const CAMERAS: DemoCamera[] = [
   { name: 'Street', codec: 'h264', fps: 25, stretches: [[0, 24]], view: [[-15, -5.5, 5.5], [1, 1, 0.4], 64] },
   { name: 'Shop', codec: 'h264', fps: 15, stretches: [[1, 23]], view: [[-3.5, 9.5, 5.4], [0.5, -0.5, 0], 82] },
-  { name: 'Roof', codec: 'h265', fps: 10, stretches: [[3, 21]], view: [[9, 9.5, 15], [0, -1.5, 0], 66] },
+  { name: 'Roof', codec: 'h265', fps: 10, stretches: [[3, 19]], view: [[9, 9.5, 15], [0, -1.5, 0], 66] },
   { name: 'CarPark', codec: 'h264', fps: 12.5, stretches: [[2, 14], [18, 24]], view: [[8, -17, 6], [0, -1, 0.9], 60] },
 ];
 
 /** Raise it when the footage changes, so that an earlier demo is not taken for this one. */
 const DEMO_VERSION = 1;
-const SIZE = { width: 768, height: 432 };
+const SIZE = { width: 640, height: 360 };
 
 const timesOf = ({ stretches, fps }: DemoCamera): number[] =>
   stretches.flatMap(([from, to]) =>
@@ -38,12 +38,11 @@ const timesOf = ({ stretches, fps }: DemoCamera): number[] =>
 function* film(camera: DemoCamera, scaler: Scaler, onFrame: () => void): Generator<TimedPicture> {
   // Drawn at twice the size and halved, which smooths the edges.
   const lens = new Camera({ width: SIZE.width * 2, height: SIZE.height * 2 }, ...camera.view);
-  const { bytes, planes, size } = lens.canvas;
+  const { planes, size } = lens.canvas;
   const times = timesOf(camera);
   for (const ms of times) {
     lens.draw(ms / 1000, formatReading(DEMO_START + ms));
-    scaler.input(bytes.length).set(bytes);
-    yield { atMs: ms - times[0]!, bytes: scaler.scale(planes, size, SIZE) };
+    yield { atMs: ms - times[0]!, bytes: scaler.scaleFrom(planes, size, SIZE) };
     onFrame();
   }
 }

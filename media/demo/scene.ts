@@ -114,7 +114,7 @@ function walker(x: number, y: number): Thing {
   return { x, y, boxes, shadow: [0.9, 0.9] };
 }
 
-const STANDING: Thing[] = [
+export const STANDING: Thing[] = [
   ...[-21, -11, 11, 21].map((x) => tree(x, 5.2)),
   ...[-30, -20, 20, 30].map((x) => tree(x, -8.5)),
   ...[0xd9dde2, 0x3d6a8f, 0x7b8189, 0x496b55].map((colour, i) =>
@@ -126,13 +126,12 @@ const STANDING: Thing[] = [
 const VAN_CROSSES_AT = 9;
 const LIGHTS_RED = [11, 19] as const;
 
-/** Everything that stands on the ground at that second. */
-export function thingsAt(seconds: number): Thing[] {
+/** What moves or changes, as it is at that second. */
+export function movingAt(seconds: number): Thing[] {
   const light = seconds >= LIGHTS_RED[0] && seconds < LIGHTS_RED[1] ? 0xff4438 : 0x3df08a;
   const walked = Math.min(seconds * 0.55, 3.6) + clamp(seconds - LIGHTS_RED[0], 0, 9.4) * 1.35;
   const braking = clamp(15 - seconds, 0, 15) ** 2 * 0.62 - clamp(seconds - LIGHTS_RED[1], 0, 9) ** 2 * 1.1;
   return [
-    ...STANDING,
     signal(-2.6, -4.3, light),
     signal(2.6, 4.3, light),
     walker(0.2, 8 - walked),

@@ -47,8 +47,8 @@ export async function writeVideo(
   check(await muxer.openOutput(), 'creating a file');
   check(await muxer.writeHeader(), 'writing a file');
 
-  const drain = () => {
-    while (encoder.receivePacketSync(packet) >= 0) {
+  const drain = async () => {
+    while ((await encoder.receivePacket(packet)) >= 0) {
       packet.duration = BigInt(Math.round(1000 / fps));
       packet.rescaleTs(MILLISECONDS, stream.timeBase);
       check(muxer.writeFrameSync(packet), 'writing a file');
@@ -61,11 +61,10 @@ export async function writeVideo(
     check(frame.getBuffer(), 'allocating a picture');
     check(frame.fromBuffer(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)), 'filling a picture');
     check(await encoder.sendFrame(frame), 'encoding');
-    drain();
+    await drain();
   }
   check(await encoder.sendFrame(null), 'encoding');
-  // Asking for the frames that an encoder still holds is where it encodes them.
-  drain();
+  await drain();
   check(await muxer.writeTrailer(), 'finishing a file');
   await muxer.closeOutput();
 }

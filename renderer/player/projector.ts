@@ -47,14 +47,24 @@ export class Projector {
       const box = cell && { width: cell.width, height: cell.height };
       const { widen } = tile;
       const screen = this.#screens.get(tile);
-      screen?.watch(box !== null && !clock.running);
+      if (box && !clock.running) screen?.watch(tile.showing.stamp);
+      else screen?.stopWatching();
       if (box) screen?.frame({ box, video: tile.footage!.info.video, widen });
       const { engineOnly } = this;
-      return { tile: tile.id, clock: countedFrom(clock, tile.originMs), mode, steppingBack, box, widen, engineOnly };
+      return {
+        tile: tile.id,
+        group: tiles[0]!.id,
+        clock: countedFrom(clock, tile.originMs),
+        mode,
+        steppingBack,
+        box,
+        widen,
+        engineOnly,
+      };
     });
     await this.#stage.cue(cues);
     if (clock.running || mode === 'scrub') return;
-    await Promise.all(tiles.map(async (tile) => this.#screens.get(tile)?.presented(tile.showing.stamp)));
+    await Promise.all(tiles.map(async (tile) => this.#screens.get(tile)?.presented(() => tile.showing.stamp)));
     // The compositor has the pictures. It draws them at the next refresh, and shows them at the one after.
     if (mode === 'still') await nextRefresh().then(nextRefresh);
   }

@@ -1,5 +1,6 @@
 import { displayAspect, fitInto, sameSize, type Size } from '../../common/picture.ts';
 import type { VideoInfo } from '../../common/recording.ts';
+import { Signal } from './signal.ts';
 
 /** Chromium has had it since version 94, but it is in no standard and so not in TypeScript's library. */
 declare const MediaStreamTrackGenerator: new (options: { kind: 'video' }) => MediaStreamTrack & {
@@ -24,10 +25,9 @@ export class Screen {
   readonly track: WritableStream<VideoFrame>;
   readonly #generator = new MediaStreamTrackGenerator({ kind: 'video' });
   #framing: Framing | undefined;
-  #presentedStamp = 0;
+  readonly #presented = new Signal();
+  #presentedStamp: number | null = null;
   #watching = false;
-  #watched = false;
-  #waiters: (() => boolean)[] = [];
 
   constructor() {
     this.track = this.#generator.writable;
@@ -43,36 +43,36 @@ export class Screen {
     this.#place();
   }
 
-  /** Watching costs a rendering pass per picture, so it is on only while the clock stands. */
-  watch(on: boolean): void {
-    this.#watched = on;
-    if (!on) this.#waiters.splice(0).forEach((check) => check());
-    if (!on || this.#watching) return;
+  /**
+   * Follows which picture the compositor has, from the one with `stamp` on. That costs a rendering pass per
+   * picture, so it is done only while the clock stands.
+   */
+  watch(stamp: number): void {
+    this.#presentedStamp ??= stamp;
+    if (this.#watching) return;
     this.#watching = true;
     this.element.requestVideoFrameCallback((_now, { mediaTime }) => {
       this.#watching = false;
+      if (this.#presentedStamp === null) return;
       this.#presentedStamp = Math.round(mediaTime * 1e6);
-      this.#waiters = this.#waiters.filter((check) => !check());
-      this.watch(this.#watched);
+      this.#presented.emit();
+      this.watch(this.#presentedStamp);
     });
   }
 
-  /** Resolves when the compositor has taken the picture with that stamp. */
-  presented(stamp: number): Promise<void> {
-    return new Promise((resolve) => {
-      const check = () => {
-        const done = !this.#watched || this.#presentedStamp >= stamp;
-        if (done) resolve();
-        return done;
-      };
-      if (check()) return;
-      this.#waiters.push(check);
-      setTimeout(resolve, PRESENT_MS);
-    });
+  stopWatching(): void {
+    this.#presentedStamp = null;
+    this.#presented.emit();
+  }
+
+  /** Resolves when the compositor has taken the picture that `wanted` names. */
+  presented(wanted: () => number): Promise<unknown> {
+    const taken = this.#presented.until(() => (this.#presentedStamp ?? wanted()) === wanted());
+    return Promise.race([taken, new Promise((resolve) => setTimeout(resolve, PRESENT_MS))]);
   }
 
   close(): void {
-    this.watch(false);
+    this.stopWatching();
     this.element.onpause = null;
     this.#generator.stop();
     this.element.srcObject = null;

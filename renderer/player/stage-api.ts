@@ -11,6 +11,8 @@ export type Mode = 'still' | 'scrub' | 'play';
 
 export interface Cue {
   tile: number;
+  /** Tiles with the same number follow the same clock. */
+  group: number;
   /** Counted from the tile's first frame. In `play` with this clock standing, the tile gets ready to run. */
   clock: Clock;
   mode: Mode;
@@ -29,7 +31,7 @@ export interface Showing {
   /** `blank` where there is no footage, and `damaged` for a frame that cannot be decoded. */
   state: 'waiting' | 'picture' | 'blank' | 'damaged';
   frame: number | null;
-  /** The timestamp under which it was written to the tile's track. */
+  /** The picture's timestamp, by which the page knows when the compositor has it. */
   stamp: number;
   decoder: DecoderName | null;
 }

@@ -11,7 +11,7 @@ export class Tile {
   readonly source: Source;
   footage: { info: RecordingInfo; table: FrameTable } | null = null;
   problem: Problem | null = null;
-  showing: Showing = { state: 'waiting', frame: null, stamp: 0, decoder: null };
+  showing: Showing = { state: 'waiting', frame: null, stamp: -1, decoder: null };
   /** What the user adds to this recording's clock. */
   correctionMs = 0;
   /** A further shift that lines up starts. It says nothing about the true time, and is not stored. */

@@ -19,7 +19,12 @@ export function TileGrid() {
   useLayoutEffect(() => {
     const observer = new ResizeObserver(([entry]) => {
       const [{ inlineSize: width, blockSize: height }] = entry!.devicePixelContentBoxSize as [ResizeObserverSize];
-      player.setArea({ width, height, gap: wall ? 0 : Math.round(GAP * devicePixelRatio) });
+      // Under X11 Chromium keeps a window one pixel short of its screen. A wall is laid out for the whole screen,
+      // where tiles come out at a half or a third of their pictures, which is the cheapest to scale to.
+      const whole = (pixels: number, ofScreen: number) =>
+        wall && ofScreen * devicePixelRatio === pixels + 1 ? pixels + 1 : pixels;
+      const gap = wall ? 0 : Math.round(GAP * devicePixelRatio);
+      player.setArea({ width: whole(width, screen.width), height: whole(height, screen.height), gap });
     });
     observer.observe(element.current!, { box: 'device-pixel-content-box' });
     return () => observer.disconnect();

@@ -1,4 +1,5 @@
 import type { FrameTable } from '../../../common/frame-table.ts';
+import { MAX_FRAMES } from '../../../common/limits.ts';
 import type { Look, Size } from '../../../common/picture.ts';
 import type { VideoInfo } from '../../../common/recording.ts';
 import type { DecoderName } from '../stage-api.ts';
@@ -27,8 +28,19 @@ export const colourSpaceOf = ({ colour }: VideoInfo): VideoColorSpaceInit => ({
   transfer: 'bt709',
 });
 
+let lastStamp = MAX_FRAMES;
+
+/** A timestamp that no other picture has. Those of the browser's decoder are frame numbers. */
+export const newStamp = (): number => (lastStamp += 40_000);
+
 /** Copies packed I420 into a frame. */
 export function pictureFrom(bytes: Uint8Array, { width, height }: Size, video: VideoInfo): VideoFrame {
   const colorSpace = colourSpaceOf(video);
-  return new VideoFrame(bytes, { format: 'I420', codedWidth: width, codedHeight: height, timestamp: 0, colorSpace });
+  return new VideoFrame(bytes, {
+    format: 'I420',
+    codedWidth: width,
+    codedHeight: height,
+    timestamp: newStamp(),
+    colorSpace,
+  });
 }

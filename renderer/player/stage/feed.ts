@@ -1,9 +1,10 @@
 import type { FrameTable } from '../../../common/frame-table.ts';
 import { displayAspect, fitInto, i420Bytes, type Size } from '../../../common/picture.ts';
-import { jumps, positionAt, timeOfPosition } from '../clock.ts';
+import { jumps, now, positionAt, timeOfPosition } from '../clock.ts';
 import type { Cue } from '../stage-api.ts';
 import type { Decoder, Footage } from './decoder.ts';
 import type { Output } from './output.ts';
+import type { Follower } from './pace.ts';
 import { backward, forward, type Plan, scrub, still, type Supply } from './plans.ts';
 import { Shelf } from './shelf.ts';
 import { Thinning } from './thinning.ts';
@@ -40,9 +41,11 @@ const LATE_MS = { strained: 40, struggling: 400 };
 const DRAFT_SCALE = 0.7;
 
 /** Keeps one tile showing the frame that its clock names. */
-export class Feed {
+export class Feed implements Follower {
   /** The screen is as the latest cue wants it. */
   ready = false;
+  /** When its running clock gets to a picture that has not come yet. */
+  starvesAt = Infinity;
   readonly #footage: Footage;
   readonly #decoders: Decoders;
   readonly #output: Output;
@@ -69,14 +72,15 @@ export class Feed {
     const before = this.#cue;
     this.#cue = cue;
     this.ready = false;
+    this.starvesAt = Infinity;
     if (before?.clock.rate !== cue.clock.rate) this.#struggling = false;
     const afresh = !before || !cue.box || before.engineOnly !== cue.engineOnly;
     if (afresh) this.#shelf.clear();
     if (afresh || (cue.mode === 'play' && jumps(before.clock, cue.clock))) this.#plan = undefined;
   }
 
-  /** Orders and shows what is due at that moment. Returns whether the screen changed. */
-  update(at: number): boolean {
+  /** Orders what is due at that moment and, unless told to `withhold` it, shows it. True if the screen changed. */
+  update(at: number, withhold: boolean): boolean {
     const cue = this.#cue;
     if (!cue?.box) {
       this.ready = cue !== undefined;
@@ -84,16 +88,24 @@ export class Feed {
     }
     const positionMs = positionAt(cue.clock, at);
     const { run, decoder } = this.#planFor(cue, positionMs);
-    const { show, ready, behindMs = 0 } = run(positionMs, this.#supply(decoder, cue.box, cue.widen));
+    const { show, ready, starvesAtMs } = run(positionMs, this.#supply(decoder, cue.box, cue.widen));
     this.ready = ready || cue.clock.running;
 
-    const lateMs = cue.clock.running ? behindMs / Math.abs(cue.clock.rate) : 0;
+    this.starvesAt = starvesAtMs === undefined ? Infinity : timeOfPosition(cue.clock, starvesAtMs);
+    const lateMs = now() - this.starvesAt;
     this.#conditions.strained ||= lateMs > LATE_MS.strained;
     if (lateMs > LATE_MS.struggling && !this.#struggling) {
       this.#struggling = true;
       if (new Thinning(this.#footage.table, cue.clock.rate, true).keysOnly) this.#plan = undefined;
     }
-    return show !== undefined && this.#output.show(show);
+    return !withhold && show !== undefined && this.#output.show(show);
+  }
+
+  lastKeyBefore(at: number): number | null {
+    const { table } = this.#footage;
+    const clock = this.#cue?.box && this.#cue.clock.running ? this.#cue.clock : null;
+    const frame = clock && clock.rate > 0 ? table.shownAt(positionAt(clock, at)) : null;
+    return frame === null ? null : timeOfPosition(clock!, table.timeOf(table.keyOf(frame)));
   }
 
   /** When the clock next names another picture. */

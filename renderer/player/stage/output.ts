@@ -1,11 +1,12 @@
 import type { Showing } from '../stage-api.ts';
+import { newStamp } from './decoder.ts';
 import type { Shelved } from './shelf.ts';
 
 const BLACK = new Uint8Array([16, 16, 16, 16, 128, 128]);
 
 /** Writes pictures to a tile's video track, and remembers what is on it. */
 export class Output {
-  showing: Showing = { state: 'waiting', frame: null, stamp: 0, decoder: null };
+  showing: Showing = { state: 'waiting', frame: null, stamp: -1, decoder: null };
   readonly #writer: WritableStreamDefaultWriter<VideoFrame>;
   #shown: Shelved | null | undefined;
 
@@ -17,11 +18,10 @@ export class Output {
   show(shelved: Shelved | null): boolean {
     if (shelved === this.#shown) return false;
     this.#shown = shelved;
-    // A track wants rising timestamps, whichever way the footage runs.
-    const timestamp = Math.max(this.showing.stamp + 1000, Math.round(performance.now()) * 1000);
     const frame = shelved?.picture
-      ? new VideoFrame(shelved.picture, { timestamp, ...ownSize(shelved.picture) })
-      : new VideoFrame(BLACK, { format: 'I420', codedWidth: 2, codedHeight: 2, timestamp });
+      ? new VideoFrame(shelved.picture, ownSize(shelved.picture))
+      : new VideoFrame(BLACK, { format: 'I420', codedWidth: 2, codedHeight: 2, timestamp: newStamp() });
+    const { timestamp } = frame;
     // The track closes each frame that it takes.
     this.#writer.write(frame).catch(() => frame.close());
     const state = shelved ? (shelved.picture ? 'picture' : 'damaged') : 'blank';

@@ -18,8 +18,8 @@ export interface Outcome {
   show: Shelved | null | undefined;
   /** The screen is right, and for play enough is decoded to start. */
   ready: boolean;
-  /** How long the next picture is overdue, on the recording's time. */
-  behindMs?: number;
+  /** The position from which play needs a picture that has not come yet. */
+  starvesAtMs?: number;
 }
 
 export type Plan = (positionMs: number, supply: Supply) => Outcome;
@@ -63,12 +63,11 @@ export function scrub(): Plan {
 }
 
 /** An order this many frames overdue is given up as soon as a later keyframe offers a way round it. */
-const GIVE_UP_FRAMES = 6;
+const GIVE_UP_FRAMES = 3;
 
 /** Keeps `depth` pictures ahead of the clock. When it falls behind it skips to the clock, which never waits. */
 export function forward(thinning: Thinning, depth: number): Plan {
   let cursor = -1;
-  const refill = Math.ceil(depth / 4);
   return (positionMs, supply) => {
     const { table, shelf } = supply;
     const due = table.shownAt(positionMs);
@@ -83,10 +82,7 @@ export function forward(thinning: Thinning, depth: number): Plan {
       cursor = -1;
     }
     let free = depth - shelf.ordered.size - shelf.frames.filter((frame) => frame > target).length;
-    for (
-      let frame = Math.max(target, thinning.after(cursor)), go = free >= refill;
-      go && free > 0 && frame < table.count;
-    ) {
+    for (let frame = Math.max(target, thinning.after(cursor)); free > 0 && frame < table.count;) {
       if (!shelf.get(frame)) {
         supply.order(frame, { alone: thinning.keysOnly });
         free--;
@@ -97,7 +93,7 @@ export function forward(thinning: Thinning, depth: number): Plan {
     return {
       show: due === null ? null : shelf.get(arrived),
       ready: (due === null || arrived === target) && shelf.ordered.size <= depth / 2,
-      behindMs: overdue ? positionMs - table.timeOf(oldest) : 0,
+      starvesAtMs: table.data.times[shelf.ordered.keys().next().value ?? -1],
     };
   };
 }
@@ -134,7 +130,8 @@ export function backward(thinning: Thinning): Plan {
     return {
       show: due === null ? null : shelf.get(arrived),
       ready: !waiting && (shelf.ordered.size === 0 || inHand >= reserve / 2),
-      behindMs: waiting && arrived < Infinity ? table.timeOf(arrived) - positionMs : 0,
+      starvesAtMs:
+        shelf.ordered.size > 0 ? table.data.times[thinning.after(Math.max(...shelf.ordered.keys()))] : undefined,
     };
   };
 }

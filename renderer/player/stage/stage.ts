@@ -3,18 +3,17 @@ import { FrameTable } from '../../../common/frame-table.ts';
 import type { Source } from '../../../common/recording.ts';
 import { clamp } from '../../../common/time/units.ts';
 import { now } from '../clock.ts';
-import type { Cue, Showing, StageApi, StageEvents } from '../stage-api.ts';
+import type { Cue, StageApi, StageEvents } from '../stage-api.ts';
 import { DecoderPair } from './decoder-pair.ts';
 import type { Footage } from './decoder.ts';
 import { type Conditions, Feed } from './feed.ts';
 import type { Link, ReaderEvent } from './link.ts';
 import { Output } from './output.ts';
+import { Pace } from './pace.ts';
 import { webSupport } from './web-decoder.ts';
 
 /** All the decoded pictures of a window: what reverse play and stepping back may keep. */
 const BUDGET_BYTES = 384 * 1024 * 1024;
-/** Tiles whose frames fall close together change in one go, at most this often. */
-const SHORTEST_TICK_MS = 8;
 const MOST_THREADS = 8;
 
 interface StageTile {
@@ -23,6 +22,7 @@ interface StageTile {
   decoders?: DecoderPair;
   feed?: Feed;
   cue?: Cue;
+  pace?: Pace;
 }
 
 /** Runs every tile's feed off one timer, so that tiles on one clock change together. */
@@ -33,8 +33,7 @@ export class Stage implements StageApi {
   readonly #conditions: Conditions = { budgetBytes: BUDGET_BYTES, strained: false };
   #waiters: { tiles: number[]; resolve(): void }[] = [];
   #timer: ReturnType<typeof setTimeout> | undefined;
-  /** The moment that the tiles last agreed on. A picture that comes in between two ticks is judged by it. */
-  #tickedAt = 0;
+  #groups: { pace: Pace; tiles: [number, StageTile][] }[] = [];
 
   constructor(link: Link, events: StageEvents) {
     this.#link = link;
@@ -53,13 +52,14 @@ export class Stage implements StageApi {
     this.#tiles.delete(id);
     for (const part of [tile.feed, tile.decoders, tile.output]) part?.close();
     this.#link.close(id);
+    this.#shareOut();
     this.#tick();
   }
 
   cue(cues: Cue[]): Promise<void> {
     for (const cue of cues) {
       const tile = this.#tiles.get(cue.tile);
-      if (tile) tile.cue = cue;
+      if (tile) Object.assign(tile, { cue, pace: cue.clock.running ? tile.pace : undefined });
       tile?.feed?.setCue(cue);
     }
     const settled = new Promise<void>((resolve) => this.#waiters.push({ tiles: cues.map((cue) => cue.tile), resolve }));
@@ -92,35 +92,54 @@ export class Stage implements StageApi {
     const support = await webSupport(footage.video);
     if (!this.#tiles.has(id)) return;
     tile.decoders = new DecoderPair(this.#link, id, footage, support, (text) => this.#events.log(text));
-    tile.feed = new Feed(footage, tile.decoders, tile.output, this.#conditions, () => this.#update([[id, tile]]));
+    tile.feed = new Feed(footage, tile.decoders, tile.output, this.#conditions, () => this.#arrived(id, tile));
     if (tile.cue) tile.feed.setCue(tile.cue);
     this.#shareOut();
     this.#tick();
   }
 
   #shareOut(): void {
-    const visible = [...this.#tiles.values()].filter((tile) => tile.cue?.box);
+    const visible = [...this.#tiles.values()].filter((tile) => tile.cue?.box !== null);
     this.#conditions.budgetBytes = BUDGET_BYTES / Math.max(1, visible.length);
     this.#conditions.strained &&= visible.some((tile) => tile.cue?.mode === 'play');
     const threads = clamp(Math.floor(navigator.hardwareConcurrency / visible.length), 1, MOST_THREADS);
     for (const { decoders } of visible) if (decoders) decoders.engine.threads = threads;
+
+    const cued = [...this.#tiles].filter(([, tile]) => tile.feed && tile.cue);
+    this.#groups = [...Map.groupBy(cued, ([, tile]) => tile.cue!.group).values()].map((tiles) => {
+      const pace = tiles[0]![1].pace ?? new Pace(now());
+      for (const [, tile] of tiles) tile.pace = pace;
+      return { pace, tiles };
+    });
   }
 
   #tick(): void {
     clearTimeout(this.#timer);
-    const at = (this.#tickedAt = now());
-    this.#update(this.#tiles);
-    const next = Math.min(...[...this.#tiles.values()].map((tile) => tile.feed?.nextChange(at) ?? Infinity));
-    if (next === Infinity) return;
+    const at = now();
+    let next = Infinity;
+    for (const { pace, tiles } of this.#groups) {
+      const feeds = tiles.map(([, tile]) => tile.feed!);
+      pace.advance(at, feeds);
+      this.#update(tiles);
+      next = Math.min(next, pace.plan(at, Math.min(...feeds.map((feed) => feed.nextChange(pace.shownAt)))));
+    }
+    this.#settle();
     // Timers count whole milliseconds and have a longest delay.
-    const delayMs = Math.min(Math.ceil(Math.max(next, at + SHORTEST_TICK_MS) - now()), 60_000);
-    this.#timer = setTimeout(() => this.#tick(), delayMs);
+    if (next < Infinity) this.#timer = setTimeout(() => this.#tick(), Math.min(Math.ceil(next - now()), 60_000));
   }
 
-  #update(tiles: Iterable<[number, StageTile]>): void {
-    const changes: [number, Showing][] = [];
-    for (const [id, { feed, output }] of tiles) if (feed?.update(this.#tickedAt)) changes.push([id, output.showing]);
-    if (changes.length > 0) this.#events.showing(changes);
+  /** A picture that comes in between two ticks is judged by the moment that its group shows. */
+  #arrived(id: number, tile: StageTile): void {
+    this.#update([[id, tile]]);
+    this.#settle();
+  }
+
+  #update(tiles: [number, StageTile][]): void {
+    const changed = tiles.filter(([, { feed, pace }]) => pace && feed?.update(pace.shownAt, pace.gathering));
+    if (changed.length > 0) this.#events.showing(changed.map(([id, { output }]) => [id, output.showing]));
+  }
+
+  #settle(): void {
     this.#waiters = this.#waiters.filter((waiter) => {
       const waits = waiter.tiles.some((id) => this.#tiles.has(id) && !this.#tiles.get(id)!.feed?.ready);
       if (!waits) waiter.resolve();

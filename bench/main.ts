@@ -1,0 +1,34 @@
+// npm run bench -- [NAME...] [--rounds N] [--json]
+import { availableParallelism, cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { benchLength } from './length.ts';
+import { type Finding, isMet, print } from './report.ts';
+import { benchWall, WALLS } from './wall.ts';
+
+const BENCHMARKS: Record<string, (rounds: number) => Promise<Finding>> = {
+  ...Object.fromEntries(
+    Object.keys(WALLS).map((name) => [name, (rounds: number) => benchWall(name as keyof typeof WALLS, rounds)]),
+  ),
+  length: benchLength,
+};
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { rounds: { type: 'string', default: '3' }, json: { type: 'boolean' } },
+});
+const names = positionals.length > 0 ? positionals : Object.keys(BENCHMARKS);
+if (!names.every((name) => Object.hasOwn(BENCHMARKS, name)) || !/^[1-9]\d*$/.test(values.rounds)) {
+  console.error(`Usage: npm run bench -- [${Object.keys(BENCHMARKS).join('|')}]... [--rounds N] [--json]`);
+  process.exit(2);
+}
+
+console.error(
+  `${availableParallelism()} cores of ${cpus()[0]?.model}. The first run takes some minutes to encode its footage.`,
+);
+const findings: Finding[] = [];
+for (const name of names) {
+  findings.push(await BENCHMARKS[name]!(Number(values.rounds)));
+  if (!values.json) print(findings.at(-1)!);
+}
+if (values.json) console.log(JSON.stringify(findings));
+process.exitCode = findings.every(({ goals }) => goals.every(isMet)) ? 0 : 1;
