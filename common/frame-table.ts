@@ -27,6 +27,16 @@ export interface FrameData {
   lags: ClockLag[];
 }
 
+/** A decoder's pass over the stream from one keyframe on. */
+export interface DecodeRun {
+  key: number;
+  nextPacket: number;
+  /** The earliest frame that it can still give. */
+  nextFrame: number;
+  /** It has been told that no more packets come. */
+  drained: boolean;
+}
+
 /** Which frame is where in time, and what decoding it takes. It is the same for every format. */
 export class FrameTable {
   readonly data: FrameData;
@@ -126,8 +136,14 @@ export class FrameTable {
     return -1;
   }
 
-  /** Whether a decoder at that position reaches `frame` by going on, at no more cost than starting again. */
-  canContinue(position: { nextFrame: number; nextPacket: number }, frame: number): boolean {
-    return frame >= position.nextFrame && this.packetOf(this.keyOf(frame)) <= position.nextPacket;
+  /** Whether that run reaches `frame` by going on, at no more cost than starting again. */
+  canContinue(run: DecodeRun, frame: number): boolean {
+    const cutShort = run.drained && run.nextPacket < this.data.packetCount;
+    return !cutShort && frame >= run.nextFrame && this.packetOf(this.keyOf(frame)) <= run.nextPacket;
+  }
+
+  /** The last packet that a run may be fed. A keyframe that is wanted `alone` needs no other. */
+  lastPacketFor(run: DecodeRun, frame: number, alone: boolean): number {
+    return alone && frame === run.key ? this.packetOf(frame) : this.data.packetCount - 1;
   }
 }

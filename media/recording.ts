@@ -79,7 +79,10 @@ async function* cachedOrBuilt(
   cache?: IndexCache,
 ): AsyncGenerator<DescribedIndex, void> {
   const cached = await cache?.load(file, channel);
-  if (cached) return yield cached;
+  if (cached) {
+    yield cached;
+    return;
+  }
   for await (const index of buildIndex(file, format, channel)) {
     yield index;
     if (index.done === 1) await cache?.save(file, channel, index);

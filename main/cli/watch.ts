@@ -89,10 +89,10 @@ async function runWindow({ windows, quitting }: Engine, shell: Shell): Promise<b
 }
 
 async function lastClosed(windows: Windows, shell: Shell): Promise<void> {
-  while (windows.newest) {
+  do {
     await once(windows, 'closed');
-    if (!windows.newest) await Promise.race([shell.exited, setTimeout(RELOAD_MS)]);
-  }
+    await Promise.race([shell.exited, setTimeout(RELOAD_MS)]);
+  } while (windows.newest);
 }
 
 /** Another Yagura has this data folder, so it gets the sources. */

@@ -1,4 +1,4 @@
-import type { IncomingMessage } from 'node:http';
+import { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { type WebSocket, WebSocketServer } from 'ws';
 import * as z from 'zod/mini';
@@ -44,7 +44,7 @@ export class Links {
     const replies = this.#waiting.get(link);
     this.#waiting.delete(link);
     if (!replies) return void socket.destroy();
-    const request = { method: 'GET', headers } as IncomingMessage;
+    const request = Object.assign(new IncomingMessage(socket), { method: 'GET', headers });
     this.#server.handleUpgrade(request, socket, Buffer.alloc(0), (requests) =>
       serve(requests, replies, this.#workshop),
     );

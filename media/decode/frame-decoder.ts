@@ -1,6 +1,7 @@
 import { AV_PKT_FLAG_KEY, AVERROR_EOF, type AVPixelFormat } from 'node-av/constants';
 import { Codec, type CodecContext, type Frame } from 'node-av/lib';
 import { YaguraError } from '../../common/errors.ts';
+import type { DecodeRun } from '../../common/frame-table.ts';
 import { MAX_PICTURE_PIXELS } from '../../common/limits.ts';
 import { codecName, newFrame, newPacket, openCodec } from '../av.ts';
 import type { MediaFile } from '../file.ts';
@@ -16,14 +17,9 @@ export interface DecodeOptions {
   signal?: AbortSignal;
 }
 
-/** A pass over the stream from one keyframe on. */
-interface Run {
-  key: number;
-  nextPacket: number;
-  /** The frame that the decoder gave last, which can still be had, or the keyframe before it gave any. */
-  nextFrame: number;
+interface Run extends DecodeRun {
+  /** The decoder has given `nextFrame`, which can still be had. */
   holding: boolean;
-  drained: boolean;
   drafted: boolean;
   ahead: Buffer[];
 }
@@ -51,16 +47,14 @@ export class FrameDecoder {
   async decode(index: Index, frame: number, options: DecodeOptions = {}): Promise<Frame | null> {
     const { draft = false, alone = false, threads = 1, signal } = options;
     let run = this.#run;
-    const usable = run && index.table.canContinue(run, frame) && (draft || !run.drafted);
-    if (!run || !usable || (run.drained && index.table.packetOf(frame) >= run.nextPacket)) {
+    if (!run || !index.table.canContinue(run, frame) || (run.drafted && !draft))
       run = this.#restart(index, frame, threads);
-    }
     const context = this.#context!;
     if (draft !== this.#draft) context.setOption('skip_loop_filter', draft ? 'all' : 'default');
     this.#draft = draft;
 
     const counted = index.facts.video!.untimed;
-    const lastPacket = alone && index.table.isKey(frame) ? index.table.packetOf(frame) : index.offsets.length - 1;
+    const lastPacket = index.table.lastPacketFor(run, frame, alone);
     while (!run.holding || run.nextFrame < frame) {
       signal?.throwIfAborted();
       // With several threads this waits for one of them, which must not hold up the process.

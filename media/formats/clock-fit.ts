@@ -11,6 +11,7 @@ interface Stretch {
 }
 
 const SETTLING_MS = 10_000;
+const DOUBT_MS = 500;
 const TOLERANCE_MS = { exact: 20, seconds: 100 };
 
 /**
@@ -22,6 +23,7 @@ export class ClockFit {
   readonly #anchors: Anchor[];
   #current: Stretch | undefined;
   #previous: Stretch | undefined;
+  #doubt: { packet: number; mediaMs: number; floor: number } | undefined;
 
   constructor(anchors: Anchor[]) {
     this.#anchors = anchors;
@@ -35,15 +37,21 @@ export class ClockFit {
       ceiling >= anchor.offsetMs - TOLERANCE_MS[precision];
 
     let stretch = this.#current;
-    if (stretch && !fits(stretch)) {
+    // A second that lasts too long may be jitter. If it turns out to be a step back, the step was where it began.
+    const overdue = precision === 'seconds' && stretch !== undefined && ceiling <= stretch.anchor.offsetMs;
+    const doubt = (this.#doubt = overdue ? (this.#doubt ?? { packet, mediaMs, floor }) : undefined);
+    if (stretch && (!fits(stretch) || (doubt && mediaMs - doubt.mediaMs > DOUBT_MS))) {
       // One reading between two that agree is a misprint, not two steps of the clock.
       const misprint = stretch.readings === 1 && this.#previous && fits(this.#previous);
       if (misprint) this.#anchors.pop();
       [this.#previous, stretch] = misprint ? [undefined, this.#previous] : [stretch, undefined];
+      this.#doubt = undefined;
     }
     if (!stretch) {
-      stretch = { anchor: { packet, offsetMs: floor }, ceiling, settlesAt: mediaMs + SETTLING_MS, readings: 0 };
-      this.#anchors.push(stretch.anchor);
+      const began = doubt && doubt.floor <= ceiling ? doubt : { packet, floor };
+      const anchor = { packet: began.packet, offsetMs: began.floor };
+      stretch = { anchor, ceiling, settlesAt: mediaMs + SETTLING_MS, readings: 0 };
+      this.#anchors.push(anchor);
     }
     if (mediaMs < stretch.settlesAt) {
       stretch.anchor.offsetMs = Math.max(stretch.anchor.offsetMs, floor);

@@ -28,7 +28,7 @@ function keepDrawn(track: HTMLElement, canvas: HTMLCanvasElement, heads: HTMLEle
       const { loop } = player.transport;
       context.scale(devicePixelRatio, devicePixelRatio);
       const sheet = { context, width, height, span, token: (name: string) => style.getPropertyValue(name) };
-      paintTimeline(sheet, axis, player.grid.selected, loop && shift(loop, axis.elapsed ? -player.lead!.originMs : 0));
+      paintTimeline(sheet, axis, player.grid.selected, loop && shift(loop, axis.shiftMs));
     }
     const own = axis.lanes.map(({ tile, shiftMs }) => player.transportOf(tile).positionMs + shiftMs);
     [axis.playheadMs, ...own].forEach((atMs, i) => {
@@ -104,9 +104,7 @@ export function TimelineTrack() {
       lanes[Math.floor((event.clientY - event.currentTarget.getBoundingClientRect().top - RULER_HEIGHT) / height)];
     const pans = event.button !== 0 || event.shiftKey;
     if (lane && elapsed && !pans) run('select', String(lane.slot + 1));
-    drag.current = pans
-      ? { panX: event.clientX }
-      : { scrubs: player.transport, shiftMs: elapsed ? -player.lead!.originMs : 0 };
+    drag.current = pans ? { panX: event.clientX } : { scrubs: player.transport, shiftMs: axisOf(player).shiftMs };
     move(event);
   };
 

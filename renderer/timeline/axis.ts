@@ -14,6 +14,8 @@ export interface Axis {
   elapsed: boolean;
   lanes: Lane[];
   whole: Span | null;
+  /** The lead tile's `shiftMs`. */
+  shiftMs: number;
   /** The position of the transport that the controls act on. */
   playheadMs: number;
 }
@@ -21,11 +23,13 @@ export interface Axis {
 export function axisOf(player: Player): Axis {
   const { loaded, lead, synced, grid, transport } = player;
   const elapsed = !synced && loaded.length > 1;
-  const lanes = loaded.map((tile) => ({ tile, slot: grid.slotOf(tile), shiftMs: elapsed ? -tile.originMs : 0 }));
+  const lanes = loaded.map((tile) => ({ tile, slot: grid.slotOf(tile), shiftMs: elapsed ? 0 - tile.originMs : 0 }));
+  const shiftMs = lanes.find(({ tile }) => tile === lead)?.shiftMs ?? 0;
   return {
     elapsed,
     lanes,
     whole: extent(union(lanes.map(({ tile, shiftMs }) => shift(tile.span, shiftMs)))),
-    playheadMs: transport.positionMs - (elapsed ? lead!.originMs : 0),
+    shiftMs,
+    playheadMs: transport.positionMs + shiftMs,
   };
 }

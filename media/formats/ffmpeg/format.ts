@@ -1,4 +1,5 @@
-import { AV_NOPTS_VALUE } from 'node-av/constants';
+import { AV_CODEC_ID_ADPCM_G726, AV_NOPTS_VALUE } from 'node-av/constants';
+import type { Stream } from 'node-av/lib';
 import { YaguraError } from '../../../common/errors.ts';
 import { check } from '../../av.ts';
 import type { MediaFile } from '../../file.ts';
@@ -20,6 +21,13 @@ function packets(file: MediaFile): PacketReader {
 
 const SEEK_MARGIN_MS = 1000;
 
+/** FFmpeg writes G.726 into AVI with a time base of one packet and then counts bytes, so the bit rate is used. */
+function soundTickMs({ name }: Demuxer, stream: Stream): number {
+  const { codecId, bitRate } = stream.codecpar;
+  const miscounted = name === 'avi' && codecId === AV_CODEC_ID_ADPCM_G726 && msPerTick(stream) > 100 && bitRate > 0;
+  return miscounted ? 8000 / Number(bitRate) : msPerTick(stream);
+}
+
 const sound: Format['sound'] = async (file, index, fromMs) => {
   const demuxer = await Demuxer.open(file);
   const stream = firstAudio(demuxer);
@@ -36,7 +44,7 @@ const sound: Format['sound'] = async (file, index, fromMs) => {
   }
   demuxer.select(stream.index);
 
-  const tickMs = msPerTick(stream);
+  const tickMs = soundTickMs(demuxer, stream);
   const originMs = firstMediaMs + table.recordedTimeOf(key) - table.timeOf(key);
   async function* read(): AsyncGenerator<SoundPacket, void> {
     let atMs = table.timeOf(key);

@@ -32,7 +32,8 @@ function videoTrack({ codecpar, sampleAspectRatio: aspect }: Stream): VideoTrack
   };
 }
 
-function audioTrack({ codecpar: { codecId, sampleRate, channels } }: Stream): AudioTrack {
+function audioTrack({ codecpar: { codecId, sampleRate, channelLayout } }: Stream): AudioTrack {
+  const channels = channelLayout.nbChannels;
   return { codec: codecName(codecId), codecId: Codec.findDecoder(codecId) ? codecId : null, sampleRate, channels };
 }
 

@@ -1,3 +1,4 @@
+import type { DecodeRun } from '../../../common/frame-table.ts';
 import type { Look } from '../../../common/picture.ts';
 import { Queue } from '../../../common/queue.ts';
 import type { VideoInfo } from '../../../common/recording.ts';
@@ -31,12 +32,9 @@ export async function webSupport(video: VideoInfo): Promise<WebSupport | null> {
   return null;
 }
 
-/** A pass over the stream from one keyframe on. */
-interface Run {
-  key: number;
-  nextPacket: number;
-  nextFrame: number;
-  flush: 'none' | 'begun' | 'done';
+interface Run extends DecodeRun {
+  /** Every picture is out. */
+  flushed: boolean;
 }
 
 /** A decoder that has taken packets and said nothing for this long is stuck. */
@@ -99,10 +97,8 @@ export class WebDecoder implements Decoder {
     signal.throwIfAborted();
     const { table } = this.#footage;
     let run = this.#run;
-    if (!run || !table.canContinue(run, frame) || (run.flush !== 'none' && table.packetOf(frame) >= run.nextPacket)) {
-      run = this.#restart(frame);
-    }
-    const last = alone && table.isKey(frame) ? table.packetOf(frame) : table.data.packetCount - 1;
+    if (!run || !table.canContinue(run, frame)) run = this.#restart(frame);
+    const last = table.lastPacketFor(run, frame, alone);
     for (;;) {
       signal.throwIfAborted();
       if (this.#failure) throw this.#failure;
@@ -113,20 +109,20 @@ export class WebDecoder implements Decoder {
         picture.close();
       }
       // Chromium guesses how far a stream reorders, and drops frames if it guesses low. FFmpeg gets another try.
-      if (run.nextFrame > frame || (!picture && run.flush === 'done')) throw new Error(`Frame ${frame} never came out`);
+      if (run.nextFrame > frame || (!picture && run.flushed)) throw new Error(`Frame ${frame} never came out`);
       if (!picture) await this.#advance(run, last);
     }
   }
 
   async #advance(run: Run, last: number): Promise<void> {
-    if (run.flush === 'none' && run.nextPacket > last) {
-      run.flush = 'begun';
+    if (!run.drained && run.nextPacket > last) {
+      run.drained = true;
       const done = () => {
-        run.flush = 'done';
+        run.flushed = true;
         this.#wake();
       };
       this.#decoder.flush().then(done, done);
-    } else if (run.flush === 'none' && this.#decoder.decodeQueueSize === 0) {
+    } else if (!run.drained && this.#decoder.decodeQueueSize === 0) {
       const data = await this.#packets.get(run.nextPacket, last);
       const { table } = this.#footage;
       const frame = table.frameOf(run.nextPacket++);
@@ -144,13 +140,19 @@ export class WebDecoder implements Decoder {
 
   #restart(frame: number): Run {
     // After a finished flush the decoder is empty and waits for a keyframe, so it need not be set up again.
-    if (this.#run?.flush !== 'done') {
+    if (!this.#run?.flushed) {
       if (this.#decoder.state === 'configured') this.#decoder.reset();
       this.#decoder.configure(this.support.config);
     }
     this.#discardReady();
     const key = this.#footage.table.keyOf(frame);
-    return (this.#run = { key, nextPacket: this.#footage.table.packetOf(key), nextFrame: key, flush: 'none' });
+    return (this.#run = {
+      key,
+      nextPacket: this.#footage.table.packetOf(key),
+      nextFrame: key,
+      drained: false,
+      flushed: false,
+    });
   }
 
   #discardReady(): void {

@@ -1,0 +1,59 @@
+import { readdirSync, readFileSync, statSync, truncateSync, utimesSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test, vi } from 'vitest';
+import { steadyStamps } from '../../bench/instruments/footage.ts';
+import { IndexCache } from '../../media/index/cache.ts';
+import { Recording } from '../../media/recording.ts';
+import { newFolder, save } from '../support/files.ts';
+import { decodedStamps, openWhole, wallTimes } from '../support/media.ts';
+import { codedFrames, hikvision, NOON } from '../support/recorders.ts';
+
+const group = codedFrames(steadyStamps(25));
+const repeated = (groups) => Array.from({ length: groups * 25 }, (_, i) => ({ ...group[i % 25], ms: i * 40 }));
+
+test('a long file can be decoded before it is all indexed, and what was indexed first does not change', async () => {
+  const path = save('long.mp4', hikvision(repeated(200)));
+  let now = 0;
+  using _clock = vi.spyOn(performance, 'now').mockImplementation(() => (now += 100));
+  await using recording = await Recording.open({ path, channel: 1 });
+  const early = wallTimes(recording);
+  expect(recording.info.indexed).toBeLessThan(0.5);
+  expect(await decodedStamps(recording, [30])).toEqual([200]);
+  await recording.growWhole();
+  expect(wallTimes(recording)).toEqual(steadyStamps(5000));
+  expect(early).toEqual(steadyStamps(early.length));
+});
+
+test('an index is used again while size and date are the same, and never when it is damaged', async () => {
+  const folder = newFolder();
+  const cache = new IndexCache(folder);
+  const path = save('a.mp4', '');
+  const startAfterWriting = async (hour, date) => {
+    writeFileSync(path, hikvision(repeated(40), { clock: ({ ms }) => NOON + hour * 3_600_000 + ms }));
+    utimesSync(path, date, date);
+    await using recording = await openWhole(path, 1, cache);
+    expect(await decodedStamps(recording, [999])).toEqual([960]);
+    return wallTimes(recording)[0] / 3_600_000;
+  };
+  expect(await startAfterWriting(1, 1000)).toBe(1);
+  expect(await startAfterWriting(2, 1000)).toBe(1);
+
+  const entry = join(folder, readdirSync(folder)[0]);
+  expect(statSync(entry).size / 1000).toBeLessThan(40);
+  writeFileSync(entry, readFileSync(entry).fill(7, 5000, 5001));
+  expect(await startAfterWriting(3, 1000)).toBe(3);
+  expect(await startAfterWriting(4, 2000)).toBe(4);
+
+  await cache.prune(statSync(entry).size * 1.5);
+  expect(readdirSync(folder)).toHaveLength(1);
+});
+
+test('a file that shrinks while it is open is named as changed', async () => {
+  const path = save('a.mp4', hikvision(repeated(4)));
+  await using recording = await openWhole(path);
+  truncateSync(path, 1000);
+  await expect(decodedStamps(recording, [90])).rejects.toMatchObject({
+    code: 'file-changed',
+    values: { file: 'a.mp4' },
+  });
+});

@@ -1,0 +1,49 @@
+import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
+import { save } from './files.ts';
+import { codedFrames, dahua, hikvision } from './recorders.ts';
+
+/** An MP4 whose name gives its start, so many seconds after noon. */
+export function namedClip(camera, { second = 0, seconds = 8, fps = 25, extension = 'mp4', ...options } = {}) {
+  const stamps = steadyStamps(seconds * fps, fps, second * 1000);
+  const time = new Date(Date.UTC(2026, 2, 1, 12, 0, second)).toISOString().slice(11, 19).replaceAll(':', '');
+  return {
+    camera,
+    stamps,
+    fps,
+    path: clip(`cam${camera}_20260301_${time}.${extension}`, { camera, stamps, fps, ...options }),
+  };
+}
+
+/** Four cameras that agree on nothing but the time: 7, 12.5, 25 and 30 frames a second, from different starts. */
+export function mixedCameras() {
+  const hik = steadyStamps(600, 25, 757);
+  const dav = steadyStamps(300, 12.5, 1000);
+  return [
+    {
+      camera: 1,
+      fps: 25,
+      stamps: hik,
+      path: save('hik.mp4', hikvision(codedFrames(hik, { camera: 1, codec: 'h265' }), { codec: 'h265' })),
+    },
+    { camera: 2, fps: 12.5, stamps: dav, path: save('dahua.dav', dahua([codedFrames(dav, { camera: 2 })])) },
+    namedClip(3, { second: 0, seconds: 25, fps: 7, gop: 21, bFrames: 2 }),
+    namedClip(4, { second: 2, seconds: 23, fps: 30, gop: 60, bFrames: 3, extension: 'mkv' }),
+  ];
+}
+
+/** The stamp that each camera must show at that millisecond after noon. */
+export const dueAt = (cameras, ms) =>
+  Object.fromEntries(
+    cameras
+      .filter(({ stamps, fps }) => ms >= stamps[0] && ms < stamps.at(-1) + 1000 / fps)
+      .map(({ camera, stamps }) => [camera, stamps.findLast((stamp) => stamp <= ms)]),
+  );
+
+/** A TIME argument. */
+export const noonPlus = (ms) => new Date(Date.UTC(2026, 2, 1, 12) + ms).toISOString().slice(11, 23);
+
+/** Frames between 30 and 90 ms apart. */
+export const VARIABLE = {
+  timing: '60*N+5*mod(N*N,11)',
+  stampsOf: (count) => Array.from({ length: count }, (_, n) => 60 * n + 5 * ((n * n) % 11)),
+};

@@ -1,0 +1,79 @@
+import { execFileSync } from 'node:child_process';
+import { CELLS, readBand } from '../../bench/instruments/barcode.ts';
+import { formatInstant } from '../../common/time/format.ts';
+import { FrameDecoder } from '../../media/decode/frame-decoder.ts';
+import { Recording } from '../../media/recording.ts';
+import { NOON } from './recorders.ts';
+
+export async function openWhole(path, channel = 1, cache) {
+  const recording = await Recording.open({ path, channel }, cache);
+  await recording.growWhole();
+  return recording;
+}
+
+/** Each frame's wall time, in milliseconds from noon. */
+export const wallTimes = ({ info, index: { table } }) =>
+  Array.from(table.data.times, (_, frame) => info.start.at + table.recordedTimeOf(frame) - NOON);
+
+export const startOf = ({ info: { start } }) => formatInstant(start.at, start.offsetMinutes);
+export const warningsOf = (recording) => recording.info.warnings.map(({ code }) => code);
+
+/** The barcodes of those frames, decoded in that order by one decoder. */
+export async function decodedStamps({ file, format, index }, frames = [...index.table.data.times.keys()], options) {
+  await using decoder = new FrameDecoder(file, format);
+  const stamps = [];
+  for (const frame of frames) {
+    const picture = await decoder.decode(index, frame, options);
+    const row = picture?.toBuffer().subarray((picture.height >> 1) * picture.width);
+    stamps.push(picture && readBand((cell) => row[Math.floor(((cell + 0.5) * picture.width) / CELLS)])?.ms);
+  }
+  return stamps;
+}
+
+/** A picture file as the system's FFmpeg sees it. */
+export function judgePicture(path) {
+  const cells = execFileSync('ffmpeg', [
+    '-v',
+    'error',
+    '-i',
+    path,
+    '-vf',
+    `format=rgb24,crop=iw:ih/10,scale=${CELLS * 3}:1:flags=area`,
+    '-pix_fmt',
+    'rgb24',
+    '-f',
+    'rawvideo',
+    '-',
+  ]);
+  const [{ width, height, codec_name }] = JSON.parse(
+    execFileSync('ffprobe', ['-v', 'error', '-show_streams', '-of', 'json', path]),
+  ).streams;
+  return {
+    ...readBand((cell) => cells[cell * 9 + 4]),
+    width,
+    height,
+    codec: codec_name,
+    firstCell: [...cells.subarray(3, 6)],
+  };
+}
+
+/** A tone from second 1 to second 1.5, and from 3 to 3.5, with silence around. */
+export const beeps = (rate) => `aevalsrc='0.5*sin(2*PI*600*t)*(between(t,1,1.5)+between(t,3,3.5))':s=${rate}`;
+
+/** Those beeps for four seconds in a bare codec, cut into 40 ms for each frame. */
+export function beepSlices(...encoding) {
+  const bytes = execFileSync('ffmpeg', [
+    '-v',
+    'error',
+    '-f',
+    'lavfi',
+    '-i',
+    beeps(48_000),
+    '-t',
+    '4',
+    ...encoding,
+    '-',
+  ]);
+  const size = Math.round(bytes.length / 100);
+  return (_frame, i) => bytes.subarray(i * size, (i + 1) * size);
+}

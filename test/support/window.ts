@@ -1,0 +1,92 @@
+import { chromium } from 'playwright-core';
+import { afterAll, expect } from 'vitest';
+import { CELLS, readBand } from '../../bench/instruments/barcode.ts';
+import { VirtualScreen } from '../../bench/instruments/virtual-screen.ts';
+import { findBrowser, QUIET_FLAGS } from '../../main/shell/browser.ts';
+import { newFolder } from './files.ts';
+import { BIN, remoteControl, serve } from './yagura.ts';
+
+export const hasXvfb = process.platform === 'linux';
+
+/** The product's own window on a virtual screen, whose pixels are all that a test reads. */
+export async function realWindow(args, { cameras, shell = 'browser' }) {
+  const screen = await VirtualScreen.open({ width: 1280, height: 720 });
+  const home = newFolder();
+  try {
+    const child = screen.start(process.execPath, [BIN, '--wall', '--size', '1280x720', ...args], {
+      YAGURA_HOME: home,
+      YAGURA_SHELL: shell,
+    });
+    await screen.locate(cameras);
+    return {
+      screen,
+      home,
+      child,
+      ctl: await remoteControl(home),
+      [Symbol.asyncDispose]: () => screen[Symbol.asyncDispose](),
+    };
+  } catch (error) {
+    await screen[Symbol.asyncDispose]();
+    throw error;
+  }
+}
+
+let browser;
+afterAll(() => browser?.close());
+
+function cellLevels(cells) {
+  const context = new OffscreenCanvas(cells * 4, 9).getContext('2d', { willReadFrequently: true });
+  return [...document.querySelectorAll('.tile:not([hidden])')].map((tile) => {
+    const video = tile.querySelector('video');
+    context.clearRect(0, 0, cells * 4, 9);
+    if (video) context.drawImage(video, 0, 0, cells * 4, 9);
+    const { data } = context.getImageData(0, 4, cells * 4, 1);
+    return {
+      slot: Number(tile.ariaLabel.match(/\d+/)[0]),
+      levels: Array.from({ length: cells }, (_, cell) => data[cell * 16 + 9]),
+    };
+  });
+}
+
+/** The page in a headless browser, for tests that use the mouse and keyboard. */
+export async function drivenWindow(args = [], { before, ...options } = {}) {
+  browser ??= await chromium.launch({
+    executablePath: findBrowser(),
+    args: [...QUIET_FLAGS, '--autoplay-policy=no-user-gesture-required'],
+  });
+  const engine = await serve(['play', ...args], options);
+  const page = await browser.newPage({ viewport: { width: 1280, height: 720 }, locale: 'en-GB', timezoneId: 'UTC' });
+  const errors = [];
+  page.on('pageerror', (error) => errors.push(error.message));
+  // Chromium reports a frame that was collected without being closed, and a broken content policy, on the console.
+  page.on(
+    'console',
+    (message) => /garbage collected|Content Security/.test(message.text()) && errors.push(message.text()),
+  );
+  await before?.(page);
+  await page.goto(engine.address);
+  await page.locator('.app').waitFor();
+  const ctl = await remoteControl(engine.home);
+  await ctl('state');
+  return {
+    page,
+    engine,
+    ctl,
+    tile: (number) => page.getByRole('region', { name: new RegExp(`^(Tile|タイル) ${number}$`) }),
+    /** What each visible tile's barcode says, by the tile's number, as `camera@ms`. */
+    async stamps() {
+      const read = (await page.evaluate(cellLevels, CELLS)).map(({ slot, levels }) => [
+        slot,
+        readBand((cell) => levels[cell]),
+      ]);
+      return Object.fromEntries(
+        read.filter(([, stamp]) => stamp).map(([slot, { camera, ms }]) => [slot, `${camera}@${ms}`]),
+      );
+    },
+    async [Symbol.asyncDispose]() {
+      await page.close();
+      await engine[Symbol.asyncDispose]();
+      expect(errors).toEqual([]);
+    },
+  };
+}

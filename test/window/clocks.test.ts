@@ -1,0 +1,105 @@
+import { expect, test } from 'vitest';
+import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
+import { namedClip } from '../support/cameras.ts';
+import { newFolder, save } from '../support/files.ts';
+import { codedFrames, hikvision } from '../support/recorders.ts';
+import { drivenWindow } from '../support/window.ts';
+
+const first = namedClip(1).path;
+const second = namedClip(2, { second: 2 }).path;
+const anHourLater = namedClip(3, { second: 3600 }).path;
+
+test('tiles run by themselves until the offer to sync is taken', async () => {
+  await using app = await drivenWindow(['--paused', first, second]);
+  await app.ctl('seek', '5');
+  expect(await app.stamps()).toEqual({ 1: '1@5000', 2: '2@2000' });
+  await app.page.getByRole('status').getByRole('button', { name: 'Sync on wall time' }).click();
+  await expect.poll(app.stamps).toEqual({ 1: '1@5000', 2: '2@5000' });
+  await app.page.keyboard.press('s');
+  await app.tile(2).click();
+  await app.page.keyboard.press('ArrowRight');
+  await expect.poll(app.stamps).toEqual({ 1: '1@5000', 2: '2@5040' });
+});
+
+test('a tile with no footage shows none, and says when its next starts or that it has ended', async () => {
+  await using app = await drivenWindow(['--sync', '--paused', first, second]);
+  expect([await app.stamps(), await app.tile(2).innerText()]).toEqual([
+    { 1: '1@0' },
+    expect.stringMatching(/No footage\s+Next at 12:00:02.000/),
+  ]);
+  await app.ctl('seek', '9');
+  expect([await app.stamps(), await app.tile(1).innerText()]).toEqual([
+    { 2: '2@9000' },
+    expect.stringMatching(/No footage\s+Ended at 12:00:08.000/),
+  ]);
+});
+
+test('a gap common to all tiles is skipped, unless that is turned off', async () => {
+  const stamps = [...steadyStamps(25), ...steadyStamps(25, 25, 3_000_000)];
+  await using app = await drivenWindow(['--paused', '--at', '0.8', save('a.mp4', hikvision(codedFrames(stamps)))]);
+  await app.ctl('skip-gaps', 'off');
+  await app.ctl('play');
+  await expect.poll(() => app.tile(1).innerText()).toContain('Next at 12:50:00.000');
+  expect(await app.stamps()).toEqual({});
+  await app.page.getByRole('button', { name: 'Skip gaps' }).click();
+  await expect.poll(app.stamps).toEqual({ 1: '1@3000960' });
+});
+
+test('a typed offset moves one tile, leaves its recorded time alone, and is remembered', async () => {
+  const home = newFolder();
+  const args = ['--sync', '--paused', '--at', '12:00:05', first, second];
+  {
+    await using app = await drivenWindow(args, { home });
+    await app.tile(2).click();
+    await app.page.keyboard.press('c');
+    await app.page.getByLabel("Add to this recording's clock").fill('late');
+    await app.page.keyboard.press('Enter');
+    expect(await app.page.getByRole('alert').innerText()).toContain('"late" is not a length of time');
+    await app.page.getByLabel("Add to this recording's clock").fill('+1.5');
+    await app.page.keyboard.press('Enter');
+    await app.page.getByRole('dialog').waitFor({ state: 'detached' });
+    expect(await app.stamps()).toEqual({ 1: '1@5000', 2: '2@3480' });
+    expect(await app.tile(2).innerText()).toMatch(/12:00:03.480\s+\+0:01.500/);
+  }
+  await using again = await drivenWindow(args, { home });
+  expect(await again.stamps()).toEqual({ 1: '1@5000', 2: '2@3480' });
+});
+
+test('two frames declared the same moment stay together from then on', async () => {
+  await using app = await drivenWindow(['--paused', '--at', '1', first, anHourLater]);
+  await app.tile(1).click({ button: 'right' });
+  await app.page.getByRole('menuitem', { name: 'Mark this frame as the reference' }).click();
+  await app.tile(2).click();
+  await app.ctl('seek', '3.2');
+  await app.page.getByRole('button', { name: 'This frame is the same moment' }).click();
+  await app.page.getByText('is now corrected by -1:00:02.200').waitFor();
+  expect(await app.stamps()).toEqual({ 1: '1@1000', 2: '3@3603200' });
+  await app.ctl('step', 25);
+  expect(await app.stamps()).toEqual({ 1: '1@2000', 2: '3@3604200' });
+});
+
+test('files that do not overlap get an offer to align their starts, which can be undone', async () => {
+  await using app = await drivenWindow(['--sync', '--paused', first, anHourLater]);
+  await app.page.getByRole('button', { name: 'Align starts' }).click();
+  await app.ctl('seek', '2');
+  expect(await app.stamps()).toEqual({ 1: '1@2000', 2: '3@3602000' });
+  expect(await app.tile(2).innerText()).toContain('13:00:02.000');
+  await app.page.getByText('Starts aligned').click();
+  await expect.poll(app.stamps).toEqual({ 1: '1@2000' });
+});
+
+test('a recorder with no zone is taken to be where the one that knows its zone is', async () => {
+  const inTokyo = clip('cam_20260301_120000.mkv', {
+    camera: 5,
+    stamps: steadyStamps(100),
+    extra: ['-metadata', 'creation_time=2026-03-01T03:00:00Z'],
+  });
+  const utcOnly = clip('plain.mkv', {
+    camera: 6,
+    stamps: steadyStamps(100),
+    extra: ['-metadata', 'creation_time=2026-03-01T03:00:00Z'],
+  });
+  await using app = await drivenWindow(['--sync', '--paused', '--at', '12:00:03', utcOnly, second, inTokyo]);
+  expect(await app.stamps()).toEqual({ 1: '6@3000', 2: '2@3000', 3: '5@3000' });
+  expect((await app.ctl('state')).time).toBe('2026-03-01T12:00:03.000+09:00');
+});
