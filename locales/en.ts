@@ -5,7 +5,6 @@ export const en = {
     'unsupported-browser': "This browser cannot show Yagura's pictures. Open it in Chromium, Chrome or Edge.",
     'set-aside': 'A settings file could not be read, so Yagura started without it. It was kept as {{file}}.',
     'drop-needs-desktop': 'This window cannot see where dropped files are. Use "Add files" instead.',
-    'gap-skipped': 'Skipped {{length}} with no footage.',
   },
   action: {
     close: 'Close',

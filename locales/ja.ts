@@ -9,7 +9,6 @@ export const ja: Messages = {
     'set-aside': '設定ファイルを読めなかったため、使わずに起動しました。元のファイルは {{file}} に残しています。',
     'drop-needs-desktop':
       'このウィンドウではドロップされたファイルの場所が分かりません。「ファイルを追加」を使ってください。',
-    'gap-skipped': '映像のない {{length}} を飛ばしました。',
   },
   action: {
     close: '閉じる',

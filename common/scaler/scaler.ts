@@ -83,7 +83,7 @@ export class Scaler {
   #scale(from: Size, to: Size, scalePlane: PlaneWork): Uint8Array<ArrayBuffer> {
     const output = (this.#inputBytes + MARGIN) & ~63;
     const scratch = output + i420Bytes(to) + MARGIN;
-    this.#reserve(scratch + from.width + to.width * 6 + MARGIN);
+    this.#reserve(scratch + from.width + to.width * 12 + MARGIN);
     let target = output;
     for (const index of [0, 1, 2]) {
       const size = index === 0 ? to : chromaOf(to);
@@ -105,6 +105,11 @@ export class Scaler {
     while (width > to.width * 2) {
       width >>= 1;
       this.#kernel.halveWidth(offset, stride, offset, width, height);
+      stride = width;
+    }
+    while (height > to.height * 2) {
+      height >>= 1;
+      this.#kernel.resample(offset, stride, width, height * 2, offset, width, height, scratch);
       stride = width;
     }
     this.#kernel.resample(offset, stride, width, height, target, to.width, to.height, scratch);

@@ -1,5 +1,5 @@
 import { bytesOf, type MediaReply, type MediaRequest, packFrames } from '../../common/api/media-link.ts';
-import { toProblem } from '../../common/errors.ts';
+import { toProblem, YaguraError } from '../../common/errors.ts';
 import { Queue } from '../../common/queue.ts';
 import type { Source } from '../../common/recording.ts';
 import type { Scaler } from '../../common/scaler/scaler.ts';
@@ -139,7 +139,9 @@ export class Reader {
       } catch (error) {
         if (this.#closed) return;
         this.#closed = true;
-        this.#workshop.log(`${this.#source.path}: ${error instanceof Error ? error.stack : String(error)}`);
+        this.#workshop.log(
+          `${this.#source.path}: ${error instanceof Error && !(error instanceof YaguraError) ? error.stack : String(error)}`,
+        );
         await this.#send({ op: 'failed', reader: this.#id, problem: toProblem(error) });
       }
     });

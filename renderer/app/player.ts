@@ -1,4 +1,4 @@
-import { useSyncExternalStore } from 'react';
+import { useLayoutEffect, useReducer, useSyncExternalStore } from 'react';
 import { Player } from '../player/player.ts';
 import { Signal } from '../player/signal.ts';
 import { logError, secret } from './engine.ts';
@@ -25,7 +25,10 @@ export function usePlayer(): Player {
   return player;
 }
 
-/** Renders again only when the text that `read` gives is another. */
-export function useReadout<Value extends string | number | null>(signal: Signal, read: () => Value): Value {
-  return useSyncExternalStore(signal.subscribe, read);
+/** Renders again when the signal fires and `read` gives another value. It may depend on the time, so it is no store. */
+export function useReadout<Value>(signal: Signal, read: () => Value): Value {
+  const [, render] = useReducer((count: number) => count + 1, 0);
+  const value = read();
+  useLayoutEffect(() => signal.subscribe(() => read() !== value && render()));
+  return value;
 }

@@ -2,10 +2,12 @@ import { MAX_RATE } from '../../common/api/commands.ts';
 import { MAX_VOLUME } from '../../common/api/settings.ts';
 import { YaguraError } from '../../common/errors.ts';
 import { formatReading } from '../../common/time/format.ts';
-import { parseTime, resolveTime } from '../../common/time/parse.ts';
-import { clamp, type ReadingMs, SECOND } from '../../common/time/units.ts';
+import { parseTime, resolveTime, type TypedTime } from '../../common/time/parse.ts';
+import { contains, type Span } from '../../common/time/spans.ts';
+import { clamp, DAY, type ReadingMs, SECOND } from '../../common/time/units.ts';
 import { player } from '../app/player.ts';
 import { changeSettings, setUi, ui } from '../app/store.ts';
+import type { Tile } from '../player/tile.ts';
 import type { Transport } from '../player/transport.ts';
 import { type Handlers, hasFootage, toggle } from './command.ts';
 
@@ -16,6 +18,16 @@ function transport(): Transport {
   return player.transport;
 }
 
+/** A time with no date means the day that has footage then: the one on the clock, the selected tile's, or any other's. */
+function resolve(time: TypedTime, on: Transport, tiles: Tile[]): ReadingMs {
+  const within = (span: Span) => resolveTime(time, span, player.siteOffsetMinutes);
+  if (time.kind === 'elapsed') return within(on.extent!);
+  const midnight = Math.floor(on.positionMs / DAY) * DAY;
+  const inOrder = tiles.toSorted((a, b) => Number(b === player.lead) - Number(a === player.lead));
+  const candidates = [{ from: midnight, to: midnight + DAY }, ...inOrder.map((tile) => tile.span)].map(within);
+  return candidates.find((at) => tiles.some((tile) => contains(tile.span, at))) ?? within(on.extent!);
+}
+
 /** Where a typed time is on a transport's clock. The end of the footage counts only as the end of a range. */
 export async function positionOf(text: string, on: Transport, asEnd = false): Promise<ReadingMs> {
   const time = parseTime(text);
@@ -23,7 +35,7 @@ export async function positionOf(text: string, on: Transport, asEnd = false): Pr
   const place = () => {
     if (!on.extent) throw new YaguraError('no-footage');
     const { from, to } = on.extent;
-    const at = resolveTime(time, on.extent, player.siteOffsetMinutes);
+    const at = resolve(time, on, tiles());
     return { at, from, to, inside: at >= from && at < to + Number(asEnd) };
   };
   // The time may lie in a part of a long file that is not indexed yet.

@@ -80,9 +80,11 @@ export class Screen {
 
   /** Puts the picture on whole device pixels. One that was made for this box is copied, not resampled. */
   #place(): void {
-    const own = { width: this.element.videoWidth, height: this.element.videoHeight };
-    if (!this.#framing || own.width === 0) return;
+    if (!this.#framing) return;
     const { box, video, widen } = this.#framing;
+    // An empty or cleared screen keeps the recording's shape, so that the next picture is right from its first refresh.
+    const { videoWidth, videoHeight } = this.element;
+    const own = videoWidth > 2 ? { width: videoWidth, height: videoHeight } : video;
     // The aspect flag is about the recorded size. A decoder that resized the picture has applied it already.
     const spare = Math.min(box.width - own.width, box.height - own.height);
     const madeToFit = spare >= 0 && spare < 2 && !sameSize(own, video);

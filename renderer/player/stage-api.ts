@@ -6,7 +6,7 @@ import type { Clock } from './clock.ts';
 
 // The page decides what time it is. The stage, in a worker, gets the pictures of that time onto the screen.
 
-/** `still` wants the exact frame at full resolution, and `scrub` whatever can be had soonest. */
+/** `still` wants the exact frame in full detail, and `scrub` whatever can be had soonest. */
 export type Mode = 'still' | 'scrub' | 'play';
 
 export interface Cue {

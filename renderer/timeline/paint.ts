@@ -40,11 +40,11 @@ function paintRuler(sheet: Sheet, elapsed: boolean): void {
     const x = xOf(sheet, atMs);
     context.fillStyle = line;
     context.fillRect(x, RULER_HEIGHT - (label ? 18 : 6), 1, label ? 16 : 4);
-    if (!label) continue;
+    if (!label || x < 0) continue;
     context.fillStyle = faint;
     context.fillRect(x, RULER_HEIGHT - 2, 1, height);
     context.fillStyle = text;
-    context.fillText(label, x + 5, 14);
+    if (x + 5 + context.measureText(label).width < sheet.width) context.fillText(label, x + 5, 14);
   }
 }
 
@@ -65,7 +65,7 @@ function paintLane(sheet: Sheet, { tile, shiftMs }: Lane, top: number, height: n
     sheet.context.fillStyle = edge;
     sheet.context.fillRect(x, top, 1, height);
     sheet.context.fillStyle = key;
-    if (table.isKey(frame)) sheet.context.fillRect(x + 1, top, 2, height);
+    if (table.isKey(frame)) sheet.context.fillRect(x + 1, top, 3, 3);
   }
 }
 

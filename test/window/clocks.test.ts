@@ -103,3 +103,10 @@ test('a recorder with no zone is taken to be where the one that knows its zone i
   expect(await app.stamps()).toEqual({ 1: '6@3000', 2: '2@3000', 3: '5@3000' });
   expect((await app.ctl('state')).time).toBe('2026-03-01T12:00:03.000+09:00');
 });
+
+test('a time with no date goes to the day that has footage at that time', async () => {
+  const nextWeek = clip('cam_20260308_193340.mp4', { camera: 7, stamps: steadyStamps(200) });
+  await using app = await drivenWindow(['--sync', '--paused', first, nextWeek]);
+  await app.ctl('seek', '19:33:45');
+  expect(await app.stamps()).toEqual({ 2: '7@5000' });
+});

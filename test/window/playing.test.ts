@@ -56,11 +56,11 @@ test('at the slowest speeds every frame is shown', async () => {
 });
 
 test('a paused picture has full resolution, and a change of size plays through', async () => {
-  const frames = [...codedFrames(steadyStamps(50)), ...codedFrames(steadyStamps(50, 25, 2000), { size: '1280x720' })];
+  const frames = [...codedFrames(steadyStamps(50)), ...codedFrames(steadyStamps(50, 25, 2000), { size: '640x360' })];
   await using app = await drivenWindow(['--paused', save('a.mp4', hikvision(frames))]);
   expect(await pictureSize(app.tile(1))).toBe('320x180');
   await playOut(app);
-  await expect.poll(() => pictureSize(app.tile(1))).toBe('1280x720');
+  await expect.poll(() => pictureSize(app.tile(1))).toBe('640x360');
   expect(await app.stamps()).toEqual({ 1: '1@3960' });
 });
 

@@ -6,7 +6,7 @@ import type { Decoder, Footage } from './decoder.ts';
 import type { Output } from './output.ts';
 import type { Follower } from './pace.ts';
 import { backward, forward, type Plan, scrub, still, type Supply } from './plans.ts';
-import { Shelf } from './shelf.ts';
+import { finishOf, Shelf } from './shelf.ts';
 import { Thinning } from './thinning.ts';
 
 /** What the tiles share. */
@@ -39,6 +39,8 @@ const DEPTH = { usual: 8, scarce: 4 };
 const LATE_MS = { strained: 40, struggling: 400 };
 /** A draft's faults are hidden only in a picture shrunk at least this far. */
 const DRAFT_SCALE = 0.7;
+/** Shrinking further, the compositor skips pixels and breaks up small print, so even a still is filtered for it. */
+const COMPOSITOR_SCALE = 0.5;
 
 /** Keeps one tile showing the frame that its clock names. */
 export class Feed implements Follower {
@@ -88,7 +90,7 @@ export class Feed implements Follower {
     }
     const positionMs = positionAt(cue.clock, at);
     const { run, decoder } = this.#planFor(cue, positionMs);
-    const { show, ready, starvesAtMs } = run(positionMs, this.#supply(decoder, cue.box, cue.widen));
+    const { show, ready, starvesAtMs } = run(positionMs, this.#supply(decoder, cue.box, cue));
     this.ready = ready || cue.clock.running;
 
     this.starvesAt = starvesAtMs === undefined ? Infinity : timeOfPosition(cue.clock, starvesAtMs);
@@ -159,16 +161,19 @@ export class Feed implements Follower {
     return (this.#plan = { run: plans[cue.mode](), kind, cue, table, thinning, decoder });
   }
 
-  #supply(decoder: Decoder, box: Size, widen: boolean): Supply {
+  #supply(decoder: Decoder, box: Size, { widen, mode }: Cue): Supply {
     const { table, video } = this.#footage;
     const fitted = fitInto(displayAspect(video, video.pixelAspect, widen), box);
-    const draft = this.#conditions.strained && fitted.height <= video.height * DRAFT_SCALE;
+    const scale = fitted.height / video.height;
+    const whole = mode === 'still' && scale >= COMPOSITOR_SCALE;
+    const draft = mode === 'play' && this.#conditions.strained && scale <= DRAFT_SCALE;
+    const look = { box: whole ? null : box, widen, draft, alone: false };
     return {
       table,
       shelf: this.#shelf,
-      order: (frame, { exact = false, alone = false } = {}) =>
-        this.#shelf.order(decoder, frame, { box: exact ? null : box, widen, draft: draft && !exact, alone }),
-      room: (exact) => Math.floor(this.#conditions.budgetBytes / i420Bytes(exact ? video : fitted)),
+      order: (frame, alone = false) => this.#shelf.order(decoder, frame, { ...look, alone }),
+      finish: finishOf(decoder, look),
+      room: Math.floor(this.#conditions.budgetBytes / i420Bytes(whole ? video : fitted)),
     };
   }
 }

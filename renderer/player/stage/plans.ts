@@ -7,10 +7,12 @@ import type { Thinning } from './thinning.ts';
 export interface Supply {
   table: FrameTable;
   shelf: Shelf;
-  /** `exact` asks for full resolution rather than the tile's size. */
-  order(frame: number, how?: { exact?: boolean; alone?: boolean }): void;
-  /** How many pictures of that kind fit in this tile's share of memory. */
-  room(exact: boolean): number;
+  /** An `alone` frame has no neighbours that are wanted. */
+  order(frame: number, alone?: boolean): void;
+  /** The finish that ordered pictures will have. */
+  finish: string;
+  /** How many of them fit in this tile's share of memory. */
+  room: number;
 }
 
 export interface Outcome {
@@ -26,7 +28,7 @@ export type Plan = (positionMs: number, supply: Supply) => Outcome;
 
 const STEP_BACK_FRAMES = 16;
 
-/** The exact frame. A smaller copy that play left behind stands in until it comes. */
+/** The exact frame. A rougher copy that play left behind stands in until it comes. */
 export const still =
   (steppingBack: boolean): Plan =>
   (positionMs, supply) => {
@@ -36,16 +38,19 @@ export const still =
       shelf.cancelOrders();
       return { show: null, ready: true };
     }
-    const reach = Math.max(1, Math.min(STEP_BACK_FRAMES, supply.room(true) >> 1));
-    shelf.keepOnly((kept) => kept.frame === frame || (kept.exact && Math.abs(kept.frame - frame) < reach));
+    const reach = Math.max(1, Math.min(STEP_BACK_FRAMES, supply.room >> 1));
+    shelf.keepOnly(
+      (kept) => kept.frame === frame || (kept.finish === supply.finish && Math.abs(kept.frame - frame) < reach),
+    );
     const shelved = shelf.get(frame);
-    if (!shelved?.exact && !shelf.ordered.get(frame)) {
+    const ready = shelved?.finish === supply.finish;
+    if (!ready && shelf.ordered.get(frame) !== supply.finish) {
       shelf.cancelOrders();
       // Reaching this frame decodes those before it anyway, and the next steps will want them.
       const first = steppingBack ? Math.max(table.keyOf(frame), frame - reach + 1) : frame;
-      for (let next = first; next <= frame; next++) supply.order(next, { exact: true });
+      for (let next = first; next <= frame; next++) supply.order(next);
     }
-    return { show: shelved, ready: shelved?.exact ?? false };
+    return { show: shelved, ready };
   };
 
 /** One order at a time, never withdrawn, so that pictures keep coming however fast the pointer moves. */
@@ -57,7 +62,7 @@ export function scrub(): Plan {
     if (frame === null) return { show: null, ready: true };
     const show = shelf.get(frame) ?? (asked === undefined ? undefined : shelf.get(asked));
     shelf.keepOnly((kept) => kept === show);
-    if (show?.frame !== frame && shelf.ordered.size === 0) supply.order((asked = frame), { alone: true });
+    if (show?.frame !== frame && shelf.ordered.size === 0) supply.order((asked = frame), true);
     return { show, ready: show?.frame === frame };
   };
 }
@@ -84,7 +89,7 @@ export function forward(thinning: Thinning, depth: number): Plan {
     let free = depth - shelf.ordered.size - shelf.frames.filter((frame) => frame > target).length;
     for (let frame = Math.max(target, thinning.after(cursor)); free > 0 && frame < table.count;) {
       if (!shelf.get(frame)) {
-        supply.order(frame, { alone: thinning.keysOnly });
+        supply.order(frame, thinning.keysOnly);
         free--;
       }
       cursor = frame;
@@ -114,7 +119,7 @@ export function backward(thinning: Thinning): Plan {
     const arrived = due === null ? Infinity : Math.min(...shelf.frames.filter((frame) => frame >= target));
     shelf.keepOnly(({ frame }) => frame <= (due === null ? target : arrived));
 
-    const longest = Math.max(2, supply.room(false) >> 1);
+    const longest = Math.max(2, supply.room >> 1);
     const reserve = Math.min(longest, Math.max(LEAST_RESERVE, thinning.perGroup));
     const inHand = shelf.frames.filter((frame) => frame < target).length;
     // A piece is never withdrawn: it arrives oldest first, so that would throw away all the work.
@@ -124,7 +129,7 @@ export function backward(thinning: Thinning): Plan {
       const piece = [last];
       while (piece.length < longest && !table.isKey(piece.at(-1)!)) piece.push(thinning.atOrBefore(piece.at(-1)! - 1));
       cursor = piece.at(-1)!;
-      for (const frame of piece.reverse()) if (!shelf.get(frame)) supply.order(frame, { alone: piece.length === 1 });
+      for (const frame of piece.reverse()) if (!shelf.get(frame)) supply.order(frame, piece.length === 1);
     }
     const waiting = due !== null && arrived !== target;
     return {

@@ -6,16 +6,20 @@ export interface Shelved {
   frame: number;
   /** Null if the frame cannot be decoded. */
   picture: VideoFrame | null;
-  /** At full resolution, with no corner cut. */
-  exact: boolean;
+  /** How it was made, as `finishOf` puts it. */
+  finish: string;
   decoder: DecoderName;
 }
+
+/** Equal for pictures that can stand in for each other. */
+export const finishOf = ({ name }: Decoder, { box, widen, draft }: Look): string =>
+  [name, draft, box && `${box.width}x${box.height} ${widen}`].join();
 
 /** One tile's decoded pictures, and those on order. It owns every picture on it. */
 export class Shelf {
   readonly #pictures = new Map<number, Shelved>();
-  /** In the order they were asked for, each with whether it will be exact. */
-  readonly ordered = new Map<number, boolean>();
+  /** In the order they were asked for, each with its finish. */
+  readonly ordered = new Map<number, string>();
   readonly #onChange: () => void;
   readonly #onFailure: (decoder: Decoder, error: unknown) => void;
   readonly #suppliers = new Set<Decoder>();
@@ -36,15 +40,15 @@ export class Shelf {
 
   order(decoder: Decoder, frame: number, look: Look): void {
     const round = this.#round;
-    const exact = look.box === null;
-    this.ordered.set(frame, exact);
+    const finish = finishOf(decoder, look);
+    this.ordered.set(frame, finish);
     this.#suppliers.add(decoder);
     decoder.decode(frame, look).then(
       (picture) => {
         if (round !== this.#round) return picture?.close();
         this.ordered.delete(frame);
         this.#pictures.get(frame)?.picture?.close();
-        this.#pictures.set(frame, { frame, picture, exact, decoder: decoder.name });
+        this.#pictures.set(frame, { frame, picture, finish, decoder: decoder.name });
         this.#onChange();
       },
       (error: unknown) => {
