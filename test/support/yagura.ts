@@ -21,9 +21,9 @@ export function yagura(args, env = {}, options = {}) {
 }
 
 /** Yagura with no window of its own, and the address that it printed. */
-export async function serve(args = ['serve'], { home = newFolder(), bin = BIN, node = process.execPath } = {}) {
-  const child = spawn(node, [bin, ...args], {
-    env: { ...process.env, YAGURA_HOME: home, YAGURA_SHELL: 'none' },
+export async function serve(args = ['serve'], { home = newFolder(), bin = BIN, env } = {}) {
+  const child = spawn(process.execPath, [bin, ...args], {
+    env: { ...process.env, ...env, YAGURA_HOME: home, YAGURA_SHELL: 'none' },
     stdio: ['ignore', 'pipe', 'inherit'],
   });
   const exited = once(child, 'exit');

@@ -1,5 +1,6 @@
 import { readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { steadyStamps } from '../../bench/instruments/footage.ts';
 import { commandOf, familyOf } from '../../bench/instruments/processes.ts';
@@ -97,4 +98,18 @@ test('no picture is left open after seeking, playing both ways and closing', asy
   await expect
     .poll(() => worker.evaluate(() => self.pictures.filter((picture) => picture.format !== null).length))
     .toBe(0);
+});
+
+test('a file that crashes the decoder every time is named, and the others play on', async () => {
+  const crash = `
+    import fs from 'node:fs';
+    import { syncBuiltinESMExports } from 'node:module';
+    const { open } = fs.promises;
+    fs.promises.open = (path, ...rest) => (path.endsWith('poison.mp4') ? process.kill(process.pid, 'SIGKILL') : open(path, ...rest));
+    syncBuiltinESMExports();`;
+  const env = { NODE_OPTIONS: `--import=${pathToFileURL(save('crash.mjs', crash))}` };
+  const files = [namedClip(2, { codec: 'h265' }).path, save('poison.mp4', readFileSync(good)), good];
+  await using app = await drivenWindow(['--sync', ...files], { env });
+  expect(await app.page.getByRole('alert').innerText()).toContain('The decoder crashed on poison.mp4');
+  await expect.poll(app.stamps).toEqual({ 1: '2@7960', 3: '1@7960' });
 });
