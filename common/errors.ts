@@ -17,6 +17,7 @@ export type ErrorCode =
   | 'folder-empty'
   | 'folder-too-large'
   | 'decoder-crashed'
+  | 'decoder-missing'
   | 'frame-damaged'
   | 'no-frame'
   | 'bad-time'

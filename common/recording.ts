@@ -52,6 +52,7 @@ export interface AudioInfo {
 export type WarningCode =
   | 'leading-frames'
   | 'cut-off'
+  | 'unfinished'
   | 'damaged'
   | 'clock-stepped-back'
   | 'name-disagrees'

@@ -3,7 +3,7 @@ import { MediaFile } from './file.ts';
 import type { Format } from './formats/format.ts';
 import { formatOf } from './formats/table.ts';
 import type { IndexCache } from './index/cache.ts';
-import { buildIndex, type DescribedIndex } from './index/recording-index.ts';
+import { buildIndex, type DescribedIndex, type Step } from './index/recording-index.ts';
 import { findStart } from './time/start.ts';
 import { warningsOf } from './warnings.ts';
 
@@ -26,11 +26,11 @@ export class Recording {
     this.#rest = rest;
   }
 
-  static async open({ path, channel }: Source, cache?: IndexCache): Promise<Recording> {
-    const file = await MediaFile.open(path);
+  static async open({ path, channel }: Source, cache?: IndexCache, step: Step = (work) => work()): Promise<Recording> {
+    const file = await step(() => MediaFile.open(path));
     try {
-      const format = await formatOf(file);
-      const indexes = cachedOrBuilt(file, format, channel, cache);
+      const format = await step(() => formatOf(file));
+      const indexes = cachedOrBuilt(file, channel, buildIndex(file, format, channel, step), cache);
       const first = await indexes.next();
       return new Recording(file, format, first.value!, indexes);
     } catch (error) {
@@ -74,8 +74,8 @@ export class Recording {
 
 async function* cachedOrBuilt(
   file: MediaFile,
-  format: Format,
   channel: number,
+  built: AsyncGenerator<DescribedIndex, void>,
   cache?: IndexCache,
 ): AsyncGenerator<DescribedIndex, void> {
   const cached = await cache?.load(file, channel);
@@ -83,8 +83,8 @@ async function* cachedOrBuilt(
     yield cached;
     return;
   }
-  for await (const index of buildIndex(file, format, channel)) {
+  for await (const index of built) {
     yield index;
-    if (index.done === 1) await cache?.save(file, channel, index);
+    if (index.done === 1 && !index.facts.unfinished) await cache?.save(file, channel, index);
   }
 }

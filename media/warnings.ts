@@ -31,6 +31,7 @@ export function warningsOf(fileName: string, { facts, table }: Index, start: Sta
     warnings.push({ code: 'clock-stepped-back', values });
   }
   if (facts.cutOff) warnings.push({ code: 'cut-off', values: {} });
+  else if (facts.unfinished) warnings.push({ code: 'unfinished', values: { at: clockAt(table.data.durationMs) } });
   if (facts.audio?.codecId === null) warnings.push({ code: 'sound-unsupported', values: { codec: facts.audio.codec } });
   return warnings;
 }

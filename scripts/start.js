@@ -9,8 +9,7 @@ const FETCH_MS = 5 * 60_000;
 function fetchElectron() {
   const folder = join(ROOT, 'node_modules', 'electron');
   const tried = join(folder, '.fetch-tried');
-  const { YAGURA_SHELL: shell } = process.env;
-  if (existsSync(join(folder, 'path.txt')) || (shell ? shell !== 'electron' : existsSync(tried))) return;
+  if (existsSync(join(folder, 'path.txt')) || process.env.YAGURA_SHELL || existsSync(tried)) return;
   console.error('Fetching Electron…');
   const { status } = spawnSync(findNewNode(), [join(folder, 'install.js')], { stdio: 'ignore', timeout: FETCH_MS });
   if (status !== 0) console.error('Electron could not be fetched, so Yagura will look for Chromium, Chrome or Edge.');

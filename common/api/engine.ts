@@ -92,4 +92,6 @@ export interface WindowApi {
   run(command: string, args: string[]): Promise<unknown>;
   launch(launch: Launch): Promise<void>;
   demoProgress(done: number): void;
+  /** Something is wrong that belongs to no tile. */
+  report(problem: Problem): void;
 }

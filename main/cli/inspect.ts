@@ -7,7 +7,8 @@ import { MediaHost } from '../media-process/host.ts';
 import { dataFolder } from '../paths.ts';
 import { oneLine } from './words.ts';
 
-const openHost = () => new MediaHost(dataFolder(), { demoProgress: () => undefined, log: () => undefined });
+const openHost = () =>
+  new MediaHost(dataFolder(), { demoProgress: () => undefined, log: () => undefined, broken: () => undefined });
 
 function report(info: RecordingInfo, table: FrameTable, withFrames: boolean, words: Translator) {
   const { start, video } = info;

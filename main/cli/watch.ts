@@ -8,9 +8,11 @@ import { isAddress } from '../../common/recording.ts';
 import type { Translator } from '../../locales/translator.ts';
 import { readError } from '../../media/file.ts';
 import { Engine } from '../engine/engine.ts';
-import { type Connection, findEngine } from '../engine/instance.ts';
+import { type Connection, findEngine, startingTurn } from '../engine/instance.ts';
 import { OPENING_MS, type Windows } from '../engine/windows.ts';
 import { dataFolder } from '../paths.ts';
+import { findBrowser } from '../shell/browser.ts';
+import { fetchElectron, findElectron } from '../shell/electron.ts';
 import { hasDisplay, Shell, type ShellName, type WindowOptions } from '../shell/shell.ts';
 
 /** A page that reloads is back within this time. */
@@ -57,12 +59,22 @@ export async function watch(launch: Launch, options: WatchOptions, words: Transl
   const home = dataFolder();
   const window = { home, size: options.size, wall: launch.wall };
   if (!hasDisplay()) options = { ...options, shells: [] };
+  if (options.shells.includes('electron') && !findElectron() && (options.insist || !findBrowser())) {
+    console.error(words.t('cli.fetching-electron'));
+    fetchElectron();
+  }
+  using turn = await startingTurn(home);
   using running = await findEngine(home);
-  if (running) return await join(running, launch, window, options, words);
+  if (running) {
+    turn[Symbol.dispose]();
+    await join(running, launch, window, options, words);
+    return;
+  }
 
-  const stop = interrupted();
   await using engine = await Engine.start(home, () => words.t('cli.refused'));
-  void stop.then(() => engine.quit());
+  if (options.shells.length > 0) engine.windows.expect();
+  turn[Symbol.dispose]();
+  void interrupted().then(() => engine.quit());
   for (const name of options.shells) {
     await using shell = Shell.open(name, engine.address(launch), window);
     if (shell && (await runWindow(engine, shell))) return;

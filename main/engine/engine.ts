@@ -1,9 +1,8 @@
-import { mkdirSync } from 'node:fs';
 import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { WebSocket } from 'ws';
 import { ENGINE_ARGUMENTS, type EngineApi, type Launch, type WindowApi } from '../../common/api/engine.ts';
-import { messageOf, YaguraError } from '../../common/errors.ts';
+import { messageOf, toProblem, YaguraError } from '../../common/errors.ts';
 import { systemCode } from '../../media/file.ts';
 import { MediaHost } from '../media-process/host.ts';
 import { version } from '../paths.ts';
@@ -32,7 +31,6 @@ export class Engine {
   #demo: Promise<string[]> | undefined;
 
   private constructor(home: string) {
-    mkdirSync(home, { recursive: true, mode: 0o700 });
     this.#home = home;
     this.#settings = new Store(home, 'settings', SETTINGS_VERSION);
     this.#corrections = new Corrections(home);
@@ -40,6 +38,7 @@ export class Engine {
     this.#media = new MediaHost(home, {
       demoProgress: (done) => void this.windows.newest?.demoProgress.asEvent(done),
       log: (text) => this.log.write('error', text),
+      broken: (problem) => void this.windows.newest?.report.asEvent(toProblem(problem)),
     });
   }
 

@@ -1,11 +1,13 @@
 import { once } from 'node:events';
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { WebSocket } from 'ws';
 import * as z from 'zod/mini';
 import { type EngineApi, ROUTES, socketProtocols } from '../../common/api/engine.ts';
 import { connectRpc, type Remote } from '../../common/api/rpc.ts';
-import { YaguraError } from '../../common/errors.ts';
+import { messageOf, YaguraError } from '../../common/errors.ts';
+import { systemCode } from '../../media/file.ts';
 
 const instanceSchema = z.object({ version: z.literal(1), pid: z.int(), port: z.int(), secret: z.string() });
 
@@ -21,6 +23,27 @@ function readInstance(home: string): z.infer<typeof instanceSchema> | null {
   } catch {
     return null;
   }
+}
+
+/** A launch that was killed during its turn holds up the next for this long. */
+const TURN_MS = 10_000;
+
+/** Launches take turns at finding or starting the engine, since a file manager starts one for each selected file. */
+export async function startingTurn(home: string): Promise<Disposable> {
+  const lock = join(home, 'starting');
+  try {
+    mkdirSync(home, { recursive: true, mode: 0o700 });
+    while (mkdirSync(lock, { recursive: true }) === undefined) {
+      const since = statSync(lock, { throwIfNoEntry: false })?.mtimeMs ?? Date.now();
+      if (Math.abs(Date.now() - since) > TURN_MS) rmSync(lock, { recursive: true, force: true });
+      await setTimeout(25);
+    }
+  } catch (error) {
+    throw new YaguraError('write-failed', { file: home, cause: systemCode(error) ?? messageOf(error) });
+  }
+  const turn = new DisposableStack();
+  turn.defer(() => rmSync(lock, { recursive: true, force: true }));
+  return turn;
 }
 
 export function announce(home: string, port: number, secret: string): void {

@@ -13,6 +13,8 @@ export interface MediaApi {
 }
 
 export interface ParentApi {
+  /** FFmpeg has loaded. */
+  ready(): void;
   demoProgress(done: number): void;
   log(text: string): void;
 }

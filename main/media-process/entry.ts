@@ -68,4 +68,5 @@ process.on('disconnect', end);
 if (!process.connected) end();
 // Ctrl+C reaches the whole process group. The parent decides what ends.
 process.on('SIGINT', () => undefined);
+void parent.ready.asEvent();
 void cache.prune();

@@ -51,7 +51,7 @@ export class Reader {
       do {
         const { lists, body } = packFrames(recording.index.table.data);
         await send({ op: 'index', reader: id, info: recording.info, frames: lists }, body);
-      } while (!this.#closed && (await this.#inTurn(() => recording.grow())));
+      } while (!this.#closed && (await recording.grow()));
     });
   }
 
@@ -117,7 +117,7 @@ export class Reader {
   async #open(): Promise<Tools> {
     const { cache, scaler, turns } = this.#workshop;
     turns.admit(this.#source);
-    const recording = await this.#inTurn(() => Recording.open(this.#source, cache));
+    const recording = await Recording.open(this.#source, cache, (work) => this.#inTurn(work));
     return {
       recording,
       decoder: new FrameDecoder(recording.file, recording.format),

@@ -25,6 +25,8 @@ interface Run extends DecodeRun {
 }
 
 const READ_AHEAD = 16;
+/** A picture that is not out this many packets after its own never will be. */
+const MOST_DELAY = 48;
 
 /** Gives any frame by its number, going on from the last one where that is quicker. One call at a time. */
 export class FrameDecoder {
@@ -65,7 +67,7 @@ export class FrameDecoder {
         this.#incoming.unref();
         run.nextFrame = counted ? run.nextFrame + Number(run.holding) : Number(this.#frame.pts);
         run.holding = true;
-      } else if (result === AVERROR_EOF || run.drained) {
+      } else if (result === AVERROR_EOF || run.drained || run.nextPacket > index.table.packetOf(frame) + MOST_DELAY) {
         return null;
       } else if (run.nextPacket > lastPacket) {
         run.drained = true;

@@ -16,6 +16,7 @@ const PRE_ROLL_MS = 300;
 export class SoundReader {
   readonly #recording: Recording;
   #run: SoundRun | undefined;
+  #runIndex: unknown;
   #readToMs = NaN;
 
   constructor(recording: Recording) {
@@ -28,7 +29,9 @@ export class SoundReader {
     const { file, format, index } = this.#recording;
     const codec = index.facts.audio?.codecId && Codec.findDecoder(index.facts.audio.codecId);
     if (!codec) return samples;
-    if (!this.#run || fromMs !== this.#readToMs) {
+    // A run that met the end of a growing index is no use for what has been indexed since.
+    if (!this.#run || fromMs !== this.#readToMs || (this.#run.ended && this.#runIndex !== index)) {
+      this.#runIndex = index;
       await this[Symbol.asyncDispose]();
       const stream = await format.sound(file, () => this.#recording.index, fromMs);
       try {
@@ -66,6 +69,10 @@ class SoundRun {
     this.#stream = stream;
     this.#fromMs = fromMs;
     this.#decoder = openCodec(codec, (context) => stream.configure(context));
+  }
+
+  get ended(): boolean {
+    return this.#known === Infinity;
   }
 
   async fill(samples: Float32Array, from: number): Promise<void> {

@@ -59,7 +59,13 @@ export async function writeVideo(
     frame.unref();
     Object.assign(frame, size, { format: av.AV_PIX_FMT_YUV420P, pts: BigInt(atMs) });
     check(frame.getBuffer(), 'allocating a picture');
-    check(frame.fromBuffer(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)), 'filling a picture');
+    // node-av's `fromBuffer` keeps a pointer instead of copying, and the caller reuses its bytes while this waits.
+    frame.data!.forEach((plane, i) => {
+      const [width, height] = [size.width >> Math.sign(i), size.height >> Math.sign(i)];
+      const [start, stride] = [size.width * size.height * (i === 2 ? 1.25 : i), frame.linesize[i]!];
+      for (let y = 0; y < height; y++)
+        plane.set(bytes.subarray(start + y * width, start + (y + 1) * width), y * stride);
+    });
     check(await encoder.sendFrame(frame), 'encoding');
     await drain();
   }

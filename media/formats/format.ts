@@ -41,6 +41,8 @@ export interface Facts {
   offsetMinutes?: number;
   /** The file ends in the middle of a frame. */
   cutOff?: boolean;
+  /** Reading failed before the end. The cause may pass, so such an index is not cached. */
+  unfinished?: boolean;
   /** The byte in the file that marks this channel's frames, or the container's stream number. */
   track?: number;
 }

@@ -40,7 +40,10 @@ export function interleavedSound(
     });
     const { offsets, table } = index();
     const first = table.packetOf(table.keyOf(Math.max(0, table.frameAt(fromMs - INTERLEAVE_MS))));
-    for await (const _ of walk(file, offsets[first]!, parse, 0)) yield* found.splice(0);
+    for await (const at of walk(file, offsets[first]!, parse, 0)) {
+      yield* found.splice(0);
+      if (index().done < 1 && at > index().offsets.at(-1)!) return;
+    }
   }
 
   return Promise.resolve({

@@ -16,6 +16,8 @@ export const RESTART = 4;
 /** Shown before its keyframe, in a stream whose times cannot say so. */
 export const LEADING = 8;
 
+const OUTLIER_MS = 2000;
+
 function doubled<Column extends Float64Array | Uint32Array | Uint8Array>(column: Column): Column {
   const larger = new (column.constructor as new (length: number) => Column)(column.length * 2);
   larger.set(column);
@@ -56,6 +58,7 @@ export class PacketLog {
     this.offsets[packet] = offset;
     this.sizes[packet] = size;
     this.mediaMs[packet] = mediaMs;
+    if (packet >= 2) this.#mendOutlier(packet - 1);
     this.flags[packet] = key ? KEY | (decodable ? 0 : RESTART) : (decodable ? 0 : HIDDEN) | (leading ? LEADING : 0);
   }
 
@@ -76,6 +79,16 @@ export class PacketLog {
   /** Whether the last packet ends about where the file does. */
   reaches(fileBytes: number): boolean {
     return this.count > 0 && fileBytes - this.offsets[this.count - 1]! - this.sizes[this.count - 1]! < 65_536;
+  }
+
+  /** A time far from both neighbours', which agree, is a flipped bit and not two leaps of the clock. */
+  #mendOutlier(packet: number): void {
+    const { mediaMs } = this;
+    const between = (mediaMs[packet - 1]! + mediaMs[packet + 1]!) / 2;
+    const awayMs = Math.abs(mediaMs[packet]! - between);
+    // Reordering moves a picture by at most 16 frames.
+    if (awayMs > OUTLIER_MS && awayMs > 20 * Math.abs(mediaMs[packet + 1]! - mediaMs[packet - 1]!))
+      mediaMs[packet] = between;
   }
 
   #grow(): void {

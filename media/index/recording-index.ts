@@ -32,11 +32,23 @@ export interface DescribedIndex extends Index {
 const FIRST_REPORT_MS = 60;
 const LONGEST_WAIT_MS = 3000;
 
+/** Runs one short piece of the work, for a caller that wants a say in when. */
+export type Step = <Result>(work: () => Promise<Result>) => Promise<Result>;
+
+async function* inSteps(scan: AsyncGenerator<number, void>, step: Step): AsyncGenerator<number, void> {
+  try {
+    for (let next; !(next = await step(() => scan.next())).done;) yield next.value;
+  } finally {
+    await scan.return();
+  }
+}
+
 /** Scans a file and yields its index as it grows. Each is a prefix of the next, and the last is whole. */
 export async function* buildIndex(
   file: MediaFile,
   format: Format,
   channel: number,
+  step: Step,
 ): AsyncGenerator<DescribedIndex, void> {
   const log = new PacketLog(file.name);
   let video: VideoInfo | undefined;
@@ -54,13 +66,13 @@ export async function* buildIndex(
       firstReading: timing.firstReading,
       done,
     };
-    video ??= await describeVideo(file, format, index);
+    video ??= await step(() => describeVideo(file, format, index));
     return { ...index, video };
   }
 
   let waitMs = FIRST_REPORT_MS;
   let due: number | undefined;
-  for await (const bytes of format.scan(file, channel, log)) {
+  for await (const bytes of inSteps(format.scan(file, channel, log), step)) {
     due ??= performance.now() + waitMs;
     if (performance.now() < due || bytes >= file.bytes) continue;
     // The last group may still gain pictures that are shown among its own, so it is left out.

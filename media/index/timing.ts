@@ -14,8 +14,10 @@ const ASSUMED_FRAME_MS = 40;
 /** A pause is a gap if it is longer than this and than `GAP_FACTOR` times the spacing on both sides of it. */
 const GAP_MS = 1000;
 const GAP_FACTOR = 3;
+/** A pause longer than this is measured against the whole recording's spacing, since its neighbours may be gaps too. */
+const LONG_PAUSE_MS = 10_000;
 /** After the clock steps back by up to this much, frames are drawn closer until play is on the clock again. */
-const CATCH_UP_MS = 5000;
+const CATCH_UP_MS = 60_000;
 
 /** Gives the first `packetCount` packets of a log their places in time. Null if none can be decoded. */
 export function timeFrames(log: PacketLog, packetCount: number): Timing | null {
@@ -34,12 +36,13 @@ export function timeFrames(log: PacketLog, packetCount: number): Timing | null {
   const recorded = mediaMs.map((ms, frame) => Math.round(ms + offsetOf(packets[frame]!) - first));
   const { times, lags } = keepRising(recorded);
 
+  const usualMs = usualSpacing(times);
   const keys: number[] = [];
   const holes: Hole[] = [];
   for (let frame = 0; frame < times.length; frame++) {
     const flags = log.flags[packets[frame]!]!;
     if (flags & KEY) keys.push(frame);
-    const hole = frame > 0 && holeBefore(times, frame, (flags & RESTART) !== 0);
+    const hole = frame > 0 && holeBefore(times, frame, usualMs, (flags & RESTART) !== 0);
     if (hole) holes.push(hole);
   }
   const durationMs = times.at(-1)! + (spacing(times, times.length - 3) ?? ASSUMED_FRAME_MS);
@@ -80,12 +83,19 @@ function spacing(times: Float64Array, from: number): number | undefined {
   return steps.sort((a, b) => a - b)[(steps.length - 1) >> 1];
 }
 
-function holeBefore(times: Float64Array, frame: number, damaged: boolean): Hole | null {
+/** The median step, from a sample that is spread over the recording. */
+function usualSpacing(times: Float64Array): number {
+  const steps: number[] = [];
+  for (let frame = 1; frame < times.length; frame += 1 + (times.length >> 10))
+    steps.push(times[frame]! - times[frame - 1]!);
+  return steps.sort((a, b) => a - b)[(steps.length - 1) >> 1] ?? ASSUMED_FRAME_MS;
+}
+
+function holeBefore(times: Float64Array, frame: number, usualMs: number, damaged: boolean): Hole | null {
   const step = times[frame]! - times[frame - 1]!;
   if (!damaged && step <= GAP_MS) return null;
-  const before = spacing(times, frame - 3);
-  const after = spacing(times, frame + 1);
-  if (!damaged && step <= GAP_FACTOR * (Math.max(before ?? 0, after ?? 0) || Infinity)) return null;
-  const heldMs = Math.min(before ?? Infinity, after ?? Infinity, Math.ceil(step / 2));
+  const around = [spacing(times, frame - 3) ?? usualMs, spacing(times, frame + 1) ?? usualMs];
+  if (!damaged && step <= GAP_FACTOR * (step > LONG_PAUSE_MS ? usualMs : Math.max(...around))) return null;
+  const heldMs = Math.min(...around, step > LONG_PAUSE_MS ? usualMs : Infinity, Math.ceil(step / 2));
   return { from: times[frame - 1]! + heldMs, to: times[frame]!, damaged };
 }

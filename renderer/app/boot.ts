@@ -1,4 +1,4 @@
-import { messageOf } from '../../common/errors.ts';
+import { fromProblem, messageOf } from '../../common/errors.ts';
 import { listenForHotkeys } from '../commands/hotkeys.ts';
 import { keepNativeMenu } from '../commands/menus.ts';
 import { execute, run } from '../commands/registry.ts';
@@ -59,6 +59,7 @@ export async function boot(): Promise<void> {
   // A command sent the moment the window appears is meant for the footage that is being opened.
   windowApi.run = (command, args) => started.then(() => execute(command, args));
   windowApi.launch = (next) => started.then(() => launch(next));
+  windowApi.report = (problem) => reportError(fromProblem(problem));
   windowApi.demoProgress = (done) => ui().demoProgress !== null && setUi({ demoProgress: done });
 
   await engineGone;

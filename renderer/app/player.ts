@@ -26,9 +26,12 @@ export function usePlayer(): Player {
 }
 
 /** Renders again when the signal fires and `read` gives another value. It may depend on the time, so it is no store. */
-export function useReadout<Value>(signal: Signal, read: () => Value): Value {
+export function useReadout<Value>(signals: Signal | Signal[], read: () => Value): Value {
   const [, render] = useReducer((count: number) => count + 1, 0);
   const value = read();
-  useLayoutEffect(() => signal.subscribe(() => read() !== value && render()));
+  useLayoutEffect(() => {
+    const stops = [signals].flat().map((signal) => signal.subscribe(() => read() !== value && render()));
+    return () => stops.forEach((stop) => stop());
+  });
   return value;
 }

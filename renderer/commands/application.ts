@@ -26,13 +26,13 @@ function describeTile(tile: Tile) {
 }
 
 function state() {
-  const { transport, grid, siteOffsetMinutes } = player;
+  const { transport, grid, lead } = player;
   const { volume, muted, skipGaps } = ui().settings;
-  const at = (reading: ReadingMs) => instant(reading, siteOffsetMinutes);
+  const at = (positionMs: ReadingMs) => lead && instant(lead.readingAt(positionMs), lead.offsetMinutes);
   return {
     playing: transport.playing,
     rate: transport.clock.rate,
-    time: transport.extent && at(transport.positionMs),
+    time: at(transport.positionMs),
     loop: transport.loop && { from: at(transport.loop.from), to: at(transport.loop.to) },
     sync: player.synced,
     aligned: player.aligned,

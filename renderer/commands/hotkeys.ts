@@ -78,6 +78,8 @@ function isTaken(event: KeyboardEvent): boolean {
 export function listenForHotkeys(): void {
   let unfinished = 0;
   addEventListener('keydown', (event) => {
+    // The browser would reload the page, and lose everything that is open.
+    if (/^(Ctrl\+)?(Shift\+)?F5$|^Ctrl\+(Shift\+)?R$/.test(nameOf(event))) event.preventDefault();
     const call = HOTKEYS.find(([key]) => key === nameOf(event))?.[1];
     if (!call || isTaken(event)) return;
     event.preventDefault();

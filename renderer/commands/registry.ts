@@ -17,7 +17,7 @@ interface AnyHandler {
 
 function find(command: string, words: string[]): [AnyHandler, unknown[]] {
   const { id, args } = parseCommand(command, words);
-  return [HANDLERS[id] as AnyHandler, args];
+  return [HANDLERS[id], args];
 }
 
 /** Resolves when the command has had its effect. */

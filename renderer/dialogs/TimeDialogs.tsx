@@ -27,7 +27,9 @@ function useEntry(initial: () => string) {
 
 export function GoToDialog() {
   const { t } = useWords();
-  const { field, submit } = useEntry(() => formatReading(player.transport.positionMs));
+  const { field, submit } = useEntry(() =>
+    player.lead ? formatReading(player.lead.readingAt(player.transport.positionMs)) : '',
+  );
   return (
     <Modal
       title={t('go-to.title')}

@@ -18,6 +18,8 @@ export class Grid {
   /** In device pixels, as are the cells. */
   area: Size & { gap: number } = { width: 0, height: 0, gap: 0 };
 
+  #borrowed: [number, number] | null = null;
+
   get tiles(): Tile[] {
     return this.slots.slice(0, this.layout).filter((tile) => tile !== null);
   }
@@ -33,9 +35,13 @@ export class Grid {
   setLayout(layout: Layout): void {
     this.layout = layout;
     this.enlarged = false;
-    // The tile being looked at stays in view.
-    if (this.selected >= layout && this.selectedTile)
-      this.swap(this.selected, Math.max(0, this.slots.slice(0, layout).indexOf(null)));
+    if (this.#borrowed) this.swap(...this.#borrowed);
+    // The tile being looked at stays in view, in a slot that it gives back at the next change of layout.
+    if (this.selected >= layout && this.selectedTile) {
+      const pair: [number, number] = [this.selected, Math.max(0, this.slots.slice(0, layout).indexOf(null))];
+      this.swap(...pair);
+      this.#borrowed = pair;
+    }
     if (this.selected >= layout) this.selected = 0;
   }
 
@@ -45,6 +51,7 @@ export class Grid {
   }
 
   swap(a: number, b: number): void {
+    this.#borrowed = null;
     [this.slots[a], this.slots[b]] = [this.slots[b] ?? null, this.slots[a] ?? null];
     if (this.selected === a || this.selected === b) this.selected = a + b - this.selected;
   }

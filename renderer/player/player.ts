@@ -2,6 +2,7 @@ import type { Layout } from '../../common/api/engine.ts';
 import { FrameTable } from '../../common/frame-table.ts';
 import type { Size } from '../../common/picture.ts';
 import type { Source } from '../../common/recording.ts';
+import { contains } from '../../common/time/spans.ts';
 import { localOffsetAt } from '../../common/time/units.ts';
 import { countedFrom, now } from './clock.ts';
 import { Grid } from './grid.ts';
@@ -29,8 +30,8 @@ export class Player {
   /** A tile shows another frame. */
   readonly pictured = new Signal();
   synced = false;
-  /** Every tile's start is moved to the first one's. */
-  aligned = false;
+  /** Where every tile's start is moved to, while starts are aligned. */
+  #alignedAtMs: number | null = null;
   readonly #sound: Sound;
   readonly #shared = this.#newTransport(() => (this.synced ? [...this.#own.keys()] : []));
   readonly #own = new Map<Tile, Transport>();
@@ -42,6 +43,10 @@ export class Player {
     this.projector = new Projector(stage, this.grid);
     this.#sound = new Sound((tile, fromMs, lengthMs) => stage.sound(tile, fromMs, lengthMs));
     document.addEventListener('visibilitychange', () => void this.refresh());
+  }
+
+  get aligned(): boolean {
+    return this.#alignedAtMs !== null;
   }
 
   /** The tiles in the layout that have footage. */
@@ -62,12 +67,6 @@ export class Player {
 
   get transports(): Transport[] {
     return this.synced ? [this.#shared] : [...this.#own.values()];
-  }
-
-  /** The window's zone: that of the first recording that knows its own, else this computer's at the time. */
-  get siteOffsetMinutes(): number {
-    const starts = [...this.#own.keys()].flatMap((tile) => tile.footage?.info.start ?? []);
-    return (starts.find((start) => start.known === 'both') ?? starts[0])?.offsetMinutes ?? localOffsetAt(Date.now());
   }
 
   transportOf(tile: Tile): Transport {
@@ -109,18 +108,19 @@ export class Player {
   }
 
   setAligned(aligned: boolean): void {
+    this.#alignedAtMs = null;
     this.retime(() => {
-      this.aligned = aligned;
-      const [first] = this.loaded;
       for (const tile of this.#own.keys()) tile.alignMs = 0;
-      if (aligned)
-        for (const tile of this.#own.keys()) if (first && tile.footage) tile.alignMs = first.originMs - tile.originMs;
+      this.#alignedAtMs = aligned ? (this.loaded[0]?.originMs ?? null) : null;
     });
   }
 
-  /** In sync the clock stays and the tile's picture moves. By itself the picture stays and its clock moves. */
+  /** In sync the clock stays and the tile's picture moves. With no other tile to stay with, the clock moves instead. */
   correct(tile: Tile, correctionMs: number): Promise<void> {
-    if (!this.synced || this.loaded.length === 1) this.transportOf(tile).shift(correctionMs - tile.correctionMs);
+    const transport = this.transportOf(tile);
+    const others = this.synced ? this.loaded.filter((other) => other !== tile) : [];
+    if (!others.some((other) => contains(other.span, transport.positionMs)))
+      transport.shift(correctionMs - tile.correctionMs);
     tile.correctionMs = correctionMs;
     return this.refresh();
   }
@@ -154,15 +154,28 @@ export class Player {
 
   /** Makes a change that may move footage on the clock, and keeps each transport on the picture it was at. */
   retime(change: () => void): void {
-    const before = new Map(this.loaded.map((tile) => [tile, tile.originMs]));
+    const withFootage = () => [...this.#own.keys()].filter((tile) => tile.footage);
+    const before = new Map(withFootage().map((tile) => [tile, tile.originMs]));
+    const wasAligned = this.aligned;
     change();
-    const { siteOffsetMinutes } = this;
-    for (const tile of this.#own.keys()) tile.siteOffsetMinutes = siteOffsetMinutes;
+    const siteOffsetMinutes = this.#siteOffsetMinutes();
+    for (const tile of withFootage()) {
+      tile.siteOffsetMinutes = siteOffsetMinutes;
+      const startMs = (wasAligned ? before.get(tile) : null) ?? this.#alignedAtMs;
+      if (this.aligned) tile.alignMs += startMs! - tile.originMs;
+    }
     for (const transport of this.transports) {
-      const kept = this.loaded.find((tile) => before.has(tile) && this.transportOf(tile) === transport);
-      if (kept) transport.shift(kept.originMs - before.get(kept)!);
+      const followers = withFootage().filter((tile) => before.has(tile) && this.transportOf(tile) === transport);
+      const moves = followers.map((tile) => tile.originMs - before.get(tile)!);
+      if (!moves.includes(0)) transport.shift(moves[0] ?? 0);
     }
     void this.refresh();
+  }
+
+  /** The window's zone: that of the first recording that knows its own, else this computer's at the time. */
+  #siteOffsetMinutes(): number {
+    const starts = [...this.#own.keys()].flatMap((tile) => tile.footage?.info.start ?? []);
+    return (starts.find((start) => start.known === 'both') ?? starts[0])?.offsetMinutes ?? localOffsetAt(Date.now());
   }
 
   #remove(slot: number): void {
@@ -172,7 +185,7 @@ export class Player {
     this.#own.get(tile)?.reset();
     this.#own.delete(tile);
     this.projector.detach(tile);
-    this.aligned &&= this.#own.size > 0;
+    if (this.#own.size === 0) this.#alignedAtMs = null;
   }
 
   #newTransport(followers: () => Tile[]): Transport {
@@ -209,9 +222,7 @@ export class Player {
       indexed: (id, info, frames) => {
         const tile = find(id);
         if (!tile) return;
-        const first = this.aligned && !tile.footage ? this.loaded[0] : undefined;
         this.retime(() => (tile.footage = { info, table: new FrameTable(frames) }));
-        if (first) this.retime(() => (tile.alignMs = first.originMs - tile.originMs));
       },
       failed: (id, problem) => {
         const tile = find(id);
@@ -226,6 +237,9 @@ export class Player {
           if (!tile) continue;
           restated ||= showing.state !== tile.showing.state || showing.decoder !== tile.showing.decoder;
           tile.showing = showing;
+          if (tile === this.grid.selectedTile && tile.footage && showing.frame !== null) {
+            this.#sound.pictureShown(tile.footage.table.timeOf(showing.frame));
+          }
         }
         if (restated) this.changed.emit();
         this.pictured.emit();

@@ -43,11 +43,11 @@ export class Projector {
   /** Resolves when the pictures of a standing clock are on screen. */
   async cue(tiles: Tile[], { clock, mode, steppingBack }: Transport): Promise<void> {
     const cues = tiles.map((tile): Cue => {
-      const cell = document.hidden ? null : this.#grid.cellOf(this.#grid.slotOf(tile));
+      const cell = document.hidden && mode === 'play' ? null : this.#grid.cellOf(this.#grid.slotOf(tile));
       const box = cell && { width: cell.width, height: cell.height };
       const { widen } = tile;
       const screen = this.#screens.get(tile);
-      if (box && !clock.running) screen?.watch(tile.showing.stamp);
+      if (box && !clock.running && !document.hidden) screen?.watch(tile.showing.stamp);
       else screen?.stopWatching();
       if (box) screen?.frame({ box, video: tile.footage!.info.video, widen });
       const { engineOnly } = this;

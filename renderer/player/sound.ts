@@ -7,6 +7,13 @@ export interface SoundSource {
   clock: Clock;
 }
 
+interface Playing {
+  source: SoundSource;
+  /** How long after its clock says each sound is played. */
+  lagMs: number;
+  stop: AbortController;
+}
+
 type Fetch = (tile: number, fromMs: number, lengthMs: number) => Promise<Float32Array>;
 
 const CHUNK_MS = 250;
@@ -14,6 +21,8 @@ const CHUNK_MS = 250;
 const AHEAD_MS = 1500;
 /** The sound card's clock may drift this far from the pictures' before a chunk is moved to meet them. */
 const DRIFT_SECONDS = 0.03;
+/** Moving the sound makes a break in it, so it follows late pictures only when they are this far apart. */
+const SLACK_MS = 150;
 const AUDIBLE_RATES = { slowest: 0.5, fastest: 2 };
 
 export const isAudible = (rate: number): boolean => rate >= AUDIBLE_RATES.slowest && rate <= AUDIBLE_RATES.fastest;
@@ -23,7 +32,7 @@ export class Sound {
   readonly #fetch: Fetch;
   #output: { context: AudioContext; gain: GainNode } | undefined;
   #level = 1;
-  #playing: { source: SoundSource; stop: AbortController } | undefined;
+  #playing: Playing | undefined;
 
   constructor(fetch: Fetch) {
     this.#fetch = fetch;
@@ -39,18 +48,31 @@ export class Sound {
     const source = wanted?.clock.running && isAudible(wanted.clock.rate) ? wanted : null;
     const playing = this.#playing;
     const same = source && playing?.source.tile === source.tile && playing.source.clock.rate === source.clock.rate;
-    if (same && !jumps(playing.source.clock, source.clock)) {
-      playing.source = source;
-      return;
-    }
-    playing?.stop.abort();
-    this.#playing = source ? { source, stop: new AbortController() } : undefined;
-    // The tile may close while its sound is on the way.
-    if (this.#playing) this.#pump(this.#playing).catch(() => undefined);
-    else if (playing) void this.#output?.context.suspend();
+    if (same && !jumps(playing.source.clock, source.clock)) playing.source = source;
+    else this.#restart(source, 0);
   }
 
-  async #pump(playing: { source: SoundSource; stop: AbortController }): Promise<void> {
+  /** Under load the pictures fall behind their clock, and then the sound waits with them. */
+  pictureShown(frameMs: number): void {
+    if (!this.#playing) return;
+    const { source, lagMs } = this.#playing;
+    const pictureLagMs = now() - timeOfPosition(source.clock, frameMs);
+    const isRecent = frameMs >= source.clock.atMs && pictureLagMs >= 0 && pictureLagMs < AHEAD_MS;
+    const wantedMs = pictureLagMs < SLACK_MS / 2 ? 0 : pictureLagMs;
+    if (isRecent && (Math.abs(wantedMs - lagMs) > SLACK_MS || (wantedMs === 0 && lagMs > 0)))
+      this.#restart(source, wantedMs);
+  }
+
+  #restart(source: SoundSource | null, lagMs: number): void {
+    const before = this.#playing;
+    before?.stop.abort();
+    this.#playing = source ? { source, lagMs, stop: new AbortController() } : undefined;
+    // The tile may close while its sound is on the way.
+    if (this.#playing) this.#pump(this.#playing).catch(() => undefined);
+    else if (before) void this.#output?.context.suspend();
+  }
+
+  async #pump(playing: Playing): Promise<void> {
     const { signal } = playing.stop;
     const { context, gain } = (this.#output ??= this.#open());
     const bus = new GainNode(context);
@@ -58,10 +80,11 @@ export class Sound {
     signal.addEventListener('abort', () => bus.disconnect());
     await context.resume();
 
-    let fromMs = Math.floor(positionAt(playing.source.clock, now()));
+    let fromMs = Math.floor(positionAt(playing.source.clock, now() - playing.lagMs));
     let endsAt = -Infinity;
     while (!signal.aborted) {
-      const { tile, clock } = playing.source;
+      const { tile } = playing.source;
+      const clock = { ...playing.source.clock, setAt: playing.source.clock.setAt + playing.lagMs };
       const dueInMs = timeOfPosition(clock, fromMs) - now();
       if (dueInMs > AHEAD_MS || !isRendering(context)) {
         await new Promise((resolve) => setTimeout(resolve, isRendering(context) ? CHUNK_MS : 10));

@@ -29,11 +29,13 @@ export type DecoderName = 'webcodecs' | 'engine';
 /** What a tile has on screen. */
 export interface Showing {
   /** `blank` where there is no footage, and `damaged` for a frame that cannot be decoded. */
-  state: 'waiting' | 'picture' | 'blank' | 'damaged';
+  state: 'waiting' | 'hidden' | 'picture' | 'blank' | 'damaged';
   frame: number | null;
   /** The picture's timestamp, by which the page knows when the compositor has it. */
   stamp: number;
   decoder: DecoderName | null;
+  /** Play is too fast for the frames between keyframes. */
+  keysOnly?: boolean;
 }
 
 export interface StageApi {

@@ -5,6 +5,9 @@ import { shift, type Span } from '../../common/time/spans.ts';
 import { type ReadingMs, toReading } from '../../common/time/units.ts';
 import type { Showing } from './stage-api.ts';
 
+/** A picture later than this is left over from before a seek, or from a tile that has stopped. */
+const MOST_OVERDUE_MS = 1500;
+
 /** One source in the window, and where its footage lies on the window's clock. */
 export class Tile {
   readonly id: number;
@@ -65,6 +68,26 @@ export class Tile {
   get shownReading(): ReadingMs | null {
     const { frame } = this.showing;
     return frame === null || !this.footage ? null : this.firstReading + this.footage.table.recordedTimeOf(frame);
+  }
+
+  /** What this recording's corrected clock reads at that position of the window's. */
+  readingAt(positionMs: ReadingMs): ReadingMs {
+    return this.firstReading + this.correctionMs + this.footage!.table.recordedTimeAt(positionMs - this.originMs);
+  }
+
+  /** Where on the window's clock it first read that. */
+  positionOf(reading: ReadingMs): ReadingMs {
+    return this.originMs + this.footage!.table.elapsedAtRecorded(reading - this.firstReading - this.correctionMs);
+  }
+
+  /** The position of the frame on screen, if play has briefly run ahead of it. */
+  overdueFrameMs(positionMs: ReadingMs, rate: number): ReadingMs | undefined {
+    const { table } = this.footage!;
+    const { frame } = this.showing;
+    if (frame === null || frame === table.shownAt(positionMs - this.originMs)) return undefined;
+    const frameMs = this.originMs + table.timeOf(frame);
+    const lateMs = (positionMs - frameMs) / rate;
+    return lateMs > 0 && lateMs < MOST_OVERDUE_MS ? frameMs : undefined;
   }
 
   /** The time of the frame `count` frames from the one at `positionMs`. From a gap, the first step reaches its edge. */

@@ -56,8 +56,9 @@ export class Transport {
     return this.#set('play', spent ? first : undefined);
   }
 
-  pause(): Promise<void> {
-    return this.#set('still');
+  /** A running clock stops at `atMs` if that is given. */
+  pause(atMs?: ReadingMs): Promise<void> {
+    return this.#set('still', this.clock.running ? atMs : undefined);
   }
 
   stop(): Promise<void> {
@@ -130,17 +131,19 @@ export class Transport {
     const turn = ++this.#turn;
     this.#cancelTimer();
     this.#atStart &&= toMs === undefined;
-    this.mode = mode;
+    this.mode = this.extent ? mode : 'still';
     this.steppingBack = steppingBack;
     this.#stand(toMs ?? this.positionMs);
-    if (mode !== 'play') return this.#host.cue();
+    if (!this.playing) return this.#host.cue();
 
     this.#atStart = false;
-    const onFootage = this.#host.skipsGaps() ? this.#nextFootage(this.clock.atMs) : null;
-    if (onFootage !== null) this.#stand(onFootage);
+    const { loop } = this;
+    const onFootage = (ms: number) => (this.#host.skipsGaps() ? (this.#nextFootage(ms) ?? ms) : ms);
+    const startMs = onFootage(this.clock.atMs);
+    this.#stand(loop && !contains(loop, startMs) ? onFootage(this.clock.rate > 0 ? loop.from : loop.to - 1) : startMs);
     const patience = new Promise<void>((resolve) => this.#host.after(PRE_ROLL_MS, resolve));
     await Promise.race([this.#host.cue(), patience]);
-    if (turn === this.#turn) await this.#run();
+    if (turn === this.#turn && this.extent) await this.#run();
   }
 
   /** Frames are on whole milliseconds, and so is a clock that stands. */

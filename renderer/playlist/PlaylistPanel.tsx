@@ -1,4 +1,4 @@
-import { FilePlus2, Film, FolderPlus, X } from 'lucide-react';
+import { CircleAlert, FilePlus2, Film, FolderPlus, X } from 'lucide-react';
 import { memo } from 'react';
 import { fileName, type Source, sourceKey } from '../../common/recording.ts';
 import { player, usePlayer } from '../app/player.ts';
@@ -9,8 +9,15 @@ import { FileName } from '../controls/FileName.tsx';
 import { startDrag } from '../tiles/dragging.ts';
 import './playlist.css';
 
-/** The slot is where the source is open, or -1. */
-const Entry = memo(function Entry({ source, slot, selected }: { source: Source; slot: number; selected: boolean }) {
+interface EntryProps {
+  source: Source;
+  /** Where it is open, or -1. */
+  slot: number;
+  selected: boolean;
+  failed: boolean;
+}
+
+const Entry = memo(function Entry({ source, slot, selected, failed }: EntryProps) {
   const { t } = useWords();
   const { path, channel } = source;
   const open = () => run('open', path, String(player.grid.selected + 1), String(channel));
@@ -39,6 +46,7 @@ const Entry = memo(function Entry({ source, slot, selected }: { source: Source; 
           </span>
         )}
         <FileName name={fileName(path)} />
+        {failed && <CircleAlert className="danger" />}
         {channel > 1 && <span className="dim playlist-channel">{t('playlist.channel', { channel })}</span>}
       </div>
       <button
@@ -72,7 +80,15 @@ export function PlaylistPanel() {
         <ul className="panel-body">
           {playlist.map((source) => {
             const slot = slots.get(sourceKey(source)) ?? -1;
-            return <Entry key={sourceKey(source)} source={source} slot={slot} selected={slot === grid.selected} />;
+            return (
+              <Entry
+                key={sourceKey(source)}
+                source={source}
+                slot={slot}
+                selected={slot === grid.selected}
+                failed={Boolean(grid.slots[slot]?.problem)}
+              />
+            );
           })}
         </ul>
       )}

@@ -5,8 +5,9 @@ import { type Source, sourceKey } from '../../common/recording.ts';
 import { engine } from '../app/engine.ts';
 import { player } from '../app/player.ts';
 import { notify, reportError, setLanguage, setUi, ui } from '../app/store.ts';
-import { positionOf } from '../commands/playback.ts';
+import { positionOf } from '../commands/typed-time.ts';
 import type { Tile } from '../player/tile.ts';
+import type { Transport } from '../player/transport.ts';
 
 /** One file on a slow disk does not keep the others from starting for longer than this. */
 const PATIENCE_MS = 8000;
@@ -19,10 +20,10 @@ function addToPlaylist(sources: Source[]): void {
 export const tileOf = (source: Source): Tile | undefined =>
   player.grid.tiles.find((tile) => sourceKey(tile.source) === sourceKey(source));
 
+const isOpening = (tile: Tile): boolean => !tile.footage && !tile.problem && player.isOpen(tile);
+
 function opened(tiles: Tile[]): Promise<unknown> {
-  const answered = player.changed.until(() =>
-    tiles.every((tile) => tile.footage ?? tile.problem ?? !player.isOpen(tile)),
-  );
+  const answered = player.changed.until(() => !tiles.some(isOpening));
   return Promise.race([answered, new Promise((resolve) => setTimeout(resolve, PATIENCE_MS))]);
 }
 
@@ -45,25 +46,21 @@ const otherChannels = (tiles: Tile[]): Source[] =>
 
 /** New footage starts playing, unless it joins others in sync, whose clock it follows. */
 async function begin(tiles: Tile[], { paused, at }: Pick<Launch, 'paused' | 'at'>): Promise<void> {
+  const ready = tiles.filter((tile) => tile.footage);
   const joins = player.synced && player.loaded.some((tile) => !tiles.includes(tile));
-  const transports = [...new Set(tiles.map((tile) => player.transportOf(tile)))];
-  const moves = transports.map(async (transport) => {
-    if (at !== undefined && transport.extent) await transport.seek(await positionOf(at, transport));
-  });
-  // A time that cannot be found leaves the footage paused, so that nobody takes its start for that time.
-  const missed = (await Promise.allSettled(moves)).map(
-    (move) => move.status === 'rejected' && (move.reason as unknown),
-  );
-  missed.filter(Boolean).forEach(reportError);
-  await Promise.all(
-    transports.map((transport, i) =>
-      paused || missed[i] ? transport.pause() : joins ? transport.refresh() : transport.play(),
-    ),
-  );
-  // A tile that opens after the others have started takes up their state.
-  for (const late of tiles.filter((tile) => !tile.footage && !tile.problem && player.isOpen(tile))) {
-    opened([late]).then(() => begin([late], { paused, at: joins || player.synced ? undefined : at }), reportError);
+  const start = async (transport: Transport) => {
+    // A time that cannot be found leaves the footage paused, so that nobody takes its start for that time.
+    if (at !== undefined) await transport.seek(await positionOf(at, transport));
+    await (paused ? transport.pause() : joins ? transport.refresh() : transport.play());
+  };
+  // Tiles that are slow to open begin when they can, unless the clock that they share has begun by then.
+  const late = tiles.filter(isOpening);
+  if (late.length > 0 && !(player.synced && ready.length > 0)) {
+    const anyAnswered = player.changed.until(() => !late.every(isOpening));
+    void anyAnswered.then(() => begin(late, { paused, at }));
   }
+  const transports = new Set(ready.map((tile) => player.transportOf(tile)));
+  await Promise.all(Array.from(transports, (transport) => start(transport).catch(reportError)));
 }
 
 export async function addPaths(paths: string[], options: Omit<Launch, 'paths'> = {}): Promise<void> {

@@ -1,19 +1,21 @@
 import { CircleAlert, VideoOff } from 'lucide-react';
-import { formatDate, formatMillis } from '../../common/time/format.ts';
+import { formatDate, formatReading } from '../../common/time/format.ts';
 import type { Translator } from '../../locales/translator.ts';
 import { player, ticked, useReadout } from '../app/player.ts';
 import { useWords } from '../app/store.ts';
 import { CommandButton } from '../controls/CommandButton.tsx';
 import type { Tile } from '../player/tile.ts';
+import type { Transport } from '../player/transport.ts';
 
-/** Why there is no picture, and on a second line when there will be. Times are on the window's clock. */
+/** Why there is no picture, and on a second line when there will be. Times are on the large clock. */
 function absence(tile: Tile, { t }: Translator): string {
   if (!tile.footage) return '';
   const { table, info } = tile.footage;
   const positionMs = player.transportOf(tile).positionMs;
   const elapsedMs = positionMs - tile.originMs;
-  const when = (ms: number) =>
-    (formatDate(ms) === formatDate(positionMs) ? '' : `${formatDate(ms)} `) + formatMillis(ms);
+  const lead = player.synced && !player.aligned ? (player.lead ?? tile) : tile;
+  const today = formatDate(lead.readingAt(positionMs));
+  const when = (ms: number) => formatReading(lead.readingAt(ms)).replace(`${today} `, '');
   const title = t(table.holeAt(elapsedMs)?.damaged ? 'tile.damaged' : 'tile.no-footage');
   const next = table.data.times[table.frameAt(elapsedMs) + 1];
   if (next !== undefined) return `${title}\n${t('tile.next-at', { time: when(tile.originMs + next) })}`;
@@ -33,7 +35,25 @@ function NoFootage({ tile }: { tile: Tile }) {
   );
 }
 
-/** What a tile says when it has no picture to show. */
+/** By the user's clock. A group that waits for a late tile is behind by less. */
+const LATE_MS = 1250;
+
+function lateness({ footage, showing, originMs }: Tile, { positionMs, playing, clock }: Transport) {
+  const due = footage?.table.shownAt(positionMs - originMs) ?? null;
+  if (due === null || showing.frame === null) return null;
+  if (playing && showing.keysOnly) return 'tile.keys-only';
+  const apartMs = Math.abs(footage!.table.timeOf(due) - footage!.table.timeOf(showing.frame));
+  return apartMs > (clock.running ? LATE_MS * Math.max(1, Math.abs(clock.rate) / 4) : 0) ? 'tile.late' : null;
+}
+
+/** Marks a picture that is not the one the clock names. It fades in late, so an ordinary seek never shows it. */
+function Lateness({ tile }: { tile: Tile }) {
+  const { t } = useWords();
+  const reason = useReadout([ticked, player.pictured], () => lateness(tile, player.transportOf(tile)));
+  return reason && <p className="tile-late">{t(reason)}</p>;
+}
+
+/** What a tile says when it does not show the picture that is due. */
 export function TileMessage({ tile }: { tile: Tile }) {
   const words = useWords();
   const { state } = tile.showing;
@@ -47,6 +67,7 @@ export function TileMessage({ tile }: { tile: Tile }) {
     );
   }
   if (state === 'blank') return <NoFootage tile={tile} />;
-  if (state === 'picture') return null;
+  if (state === 'hidden') return null;
+  if (state === 'picture') return <Lateness tile={tile} />;
   return <p className="tile-message">{words.t(state === 'waiting' ? 'tile.opening' : 'tile.frame-damaged')}</p>;
 }

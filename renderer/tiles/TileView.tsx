@@ -69,14 +69,22 @@ function Caption({ tile, slot }: { tile: Tile; slot: number }) {
   const { t } = useWords();
   const muted = useUi((state) => state.settings.muted);
   const info = tile.footage?.info;
-  const offset = formatOffset(tile.correctionMs);
+  // A clock that has stepped back, or keeps another zone, is as much apart from the large one as a corrected one.
+  const apartMs = useReadout(player.pictured, () => {
+    const { lead, synced, aligned, transport } = player;
+    if (!synced || aligned || !lead || !tile.footage) return tile.correctionMs;
+    const positionMs = Math.round(transport.positionMs);
+    const steppedMs = lead.readingAt(positionMs) - tile.readingAt(positionMs);
+    return tile.correctionMs + Math.round(steppedMs / 1000) * 1000;
+  });
+  const offset = formatOffset(apartMs);
   return (
     <div className="tile-caption">
       <span className="number">{slot + 1}</span>
       <FileName name={tile.name} />
       {info && info.channels > 1 && <span>· {tile.source.channel}</span>}
       <TileClock tile={tile} />
-      {tile.correctionMs !== 0 && (
+      {apartMs !== 0 && (
         <span className="tile-offset" title={t('tile.corrected', { offset })}>
           {offset}
         </span>

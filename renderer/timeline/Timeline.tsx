@@ -33,6 +33,7 @@ export function Timeline() {
           >
             <b>{slot + 1}</b>
             <FileName name={tile.name} />
+            {tile.footage!.info.channels > 1 && <span>·{tile.source.channel}</span>}
             {tile.footage!.info.indexed < 1 && <span>{Math.floor(tile.footage!.info.indexed * 100)}%</span>}
           </div>
         ))}

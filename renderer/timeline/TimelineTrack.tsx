@@ -1,7 +1,7 @@
 import { type PointerEvent, useEffect, useRef, useState } from 'react';
 import { formatDuration, formatReading } from '../../common/time/format.ts';
 import { shift } from '../../common/time/spans.ts';
-import { player, ticked } from '../app/player.ts';
+import { player, ticked, useReadout } from '../app/player.ts';
 import { useWords } from '../app/store.ts';
 import { run } from '../commands/registry.ts';
 import type { Transport } from '../player/transport.ts';
@@ -52,7 +52,7 @@ function placeOf(track: Element, clientX: number) {
   const { from, to } = timelineView.spanOf(axis)!;
   const { left, width } = track.getBoundingClientRect();
   const share = Math.min(Math.max((clientX - left) / width, 0), 1);
-  return { axis, share, width, atMs: from + share * (to - from) };
+  return { share, width, atMs: from + share * (to - from) };
 }
 
 function onWheel(event: WheelEvent): void {
@@ -67,13 +67,29 @@ function onWheel(event: WheelEvent): void {
   else timelineView.zoom(2 ** (event.deltaY / WHEEL_PIXELS_PER_DOUBLING), atMs);
 }
 
+/** The time under the pointer, which also changes when the view moves under a pointer at rest. */
+function Hover({ share }: { share: number }) {
+  const read = () => {
+    const axis = axisOf(player);
+    const { from, to } = timelineView.spanOf(axis) ?? { from: 0, to: 0 };
+    const atMs = from + share * (to - from);
+    return axis.elapsed ? formatDuration(Math.max(0, atMs)) : formatReading(atMs);
+  };
+  const text = useReadout([ticked, timelineView.changed], read);
+  return (
+    <i className="timeline-hover" style={{ left: `${share * 100}%` }}>
+      <span style={{ translate: `${-share * 100}%` }}>{text}</span>
+    </i>
+  );
+}
+
 export function TimelineTrack() {
   const { t } = useWords();
   const track = useRef<HTMLDivElement>(null);
   const canvas = useRef<HTMLCanvasElement>(null);
   const heads = useRef<HTMLDivElement>(null);
   const drag = useRef<{ scrubs: Transport; shiftMs: number } | { panX: number }>(null);
-  const [hover, setHover] = useState<{ share: number; text: string } | null>(null);
+  const [hover, setHover] = useState<number | null>(null);
   const { lanes, elapsed } = axisOf(player);
   const height = laneHeight(lanes.length);
 
@@ -89,8 +105,8 @@ export function TimelineTrack() {
   }, [elapsed, lanes.length]);
 
   const move = ({ currentTarget, clientX }: PointerEvent) => {
-    const { axis, share, width, atMs } = placeOf(currentTarget, clientX);
-    setHover({ share, text: axis.elapsed ? formatDuration(Math.max(0, atMs)) : formatReading(atMs) });
+    const { share, width, atMs } = placeOf(currentTarget, clientX);
+    setHover(share);
     if (!drag.current) return;
     if ('scrubs' in drag.current) return drag.current.scrubs.scrub(atMs - drag.current.shiftMs);
     timelineView.pan((drag.current.panX - clientX) / width);
@@ -134,11 +150,7 @@ export function TimelineTrack() {
             <i key={tile.id} className="timeline-own" style={{ top: RULER_HEIGHT + i * height, height }} />
           ))}
       </div>
-      {hover && (
-        <i className="timeline-hover" style={{ left: `${hover.share * 100}%` }}>
-          <span style={{ translate: `${-hover.share * 100}%` }}>{hover.text}</span>
-        </i>
-      )}
+      {hover !== null && <Hover share={hover} />}
     </div>
   );
 }

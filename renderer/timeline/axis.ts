@@ -21,9 +21,13 @@ export interface Axis {
 }
 
 export function axisOf(player: Player): Axis {
-  const { loaded, lead, synced, grid, transport } = player;
-  const elapsed = !synced && loaded.length > 1;
-  const lanes = loaded.map((tile) => ({ tile, slot: grid.slotOf(tile), shiftMs: elapsed ? 0 - tile.originMs : 0 }));
+  const { loaded, lead, synced, aligned, grid, transport } = player;
+  const elapsed = (!synced || aligned) && loaded.length > 1;
+  const lanes = loaded.map((tile) => ({
+    tile,
+    slot: grid.slotOf(tile),
+    shiftMs: elapsed ? 0 - (aligned ? loaded[0]! : tile).originMs : 0,
+  }));
   const shiftMs = lanes.find(({ tile }) => tile === lead)?.shiftMs ?? 0;
   return {
     elapsed,

@@ -1,7 +1,7 @@
 import * as icons from 'lucide-react';
 import { MAX_RATE } from '../../common/api/commands.ts';
 import { MAX_VOLUME } from '../../common/api/settings.ts';
-import { formatDate, formatMillis } from '../../common/time/format.ts';
+import { formatReading } from '../../common/time/format.ts';
 import { clamp } from '../../common/time/units.ts';
 import { player, ticked, usePlayer, useReadout } from '../app/player.ts';
 import { useUi, useWords } from '../app/store.ts';
@@ -53,8 +53,8 @@ function Speed() {
 
 function Position() {
   const text = useReadout(ticked, () => {
-    const { positionMs } = player.transport;
-    return player.lead ? `${formatDate(positionMs)} ${formatMillis(positionMs)}` : '––––-––-–– ––:––:––.–––';
+    const reading = player.lead?.readingAt(player.transport.positionMs);
+    return reading !== undefined ? formatReading(reading) : '––––-––-–– ––:––:––.–––';
   });
   const [date, time = ''] = text.split(' ');
   return (

@@ -152,3 +152,17 @@ test.skipIf(process.platform !== 'linux')(
     expect(instanceOf(next).pid).toBe(next.child.pid);
   },
 );
+
+test('launches at the same moment share one engine', async () => {
+  const home = newFolder();
+  await using running = new AsyncDisposableStack();
+  const launches = (await Promise.all([1, 2, 3].map(() => serve(['serve'], { home })))).map((each) =>
+    running.use(each),
+  );
+  expect(new Set(launches.map(({ address }) => new URL(address).port)).size).toBe(1);
+});
+
+test('a decoder that cannot load is named as the cause, and not the file', async () => {
+  const { code, stderr } = await yagura(['info', save('a.mp4', 'x')], { AV_FROM_SOURCE: '1' });
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/The decoder cannot start.*Could not load/)]);
+});

@@ -145,3 +145,16 @@ describe.each([
     },
   );
 });
+
+test.each([600_000, -600_000])('one timestamp that is %d ms out moves no frame', async (outMs) => {
+  await using recording = await open(
+    hikvision(frames, { firstPts: 9e7, mediaMs: ({ ms }, i) => ms + (i === 60 ? outMs : 0) }),
+  );
+  expect([wallTimes(recording), holesOf(recording), recording.index.table.data.lags]).toEqual([stamps, [], []]);
+});
+
+test('gaps with only single frames between them are all found', async () => {
+  const lonely = steadyStamps(60).map((ms, i) => ms + 600_000 * Math.min(3, Math.max(0, i - 29)));
+  await using recording = await open(hikvision(codedFrames(lonely, { gop: 1 })));
+  expect(holesOf(recording).map(({ from, to }) => to - from)).toEqual([600_000, 600_000, 600_000]);
+});

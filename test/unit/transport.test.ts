@@ -84,6 +84,14 @@ describe('the clock', () => {
     expect([Math.min(...seen), Math.max(...seen), transport.playing]).toEqual([1200, 1298, true]);
   });
 
+  test('goes back into its range when sent outside it during play', async () => {
+    const { transport } = rig(gapped);
+    await transport.setLoop({ from: 1200, to: 1300 });
+    await transport.play();
+    await transport.seek(1000);
+    expect(transport.positionMs).toBe(1200);
+  });
+
   test('waits for its tiles before it runs, but not for ever', async () => {
     const { transport, pass, state } = rig([{ from: 0, to: 100_000 }]);
     state.cue = () => new Promise(() => {});

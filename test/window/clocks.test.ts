@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
 import { namedClip } from '../support/cameras.ts';
 import { newFolder, save } from '../support/files.ts';
-import { codedFrames, hikvision } from '../support/recorders.ts';
+import { codedFrames, hikvision, NOON } from '../support/recorders.ts';
 import { drivenWindow } from '../support/window.ts';
 
 const first = namedClip(1).path;
@@ -109,4 +109,33 @@ test('a time with no date goes to the day that has footage at that time', async 
   await using app = await drivenWindow(['--sync', '--paused', first, nextWeek]);
   await app.ctl('seek', '19:33:45');
   expect(await app.stamps()).toEqual({ 2: '7@5000' });
+});
+
+test('after the end of summer time, a typed time finds the frame that was recorded at it', async () => {
+  const stamps = [...steadyStamps(50), ...steadyStamps(50, 25, 3_700_000)];
+  const clock = ({ ms }) => NOON + (ms < 1000 ? ms : ms - 3_600_000);
+  await using app = await drivenWindow(['--paused', save('a.mp4', hikvision(codedFrames(stamps), { clock }))]);
+  await app.ctl('seek', '12:01:41');
+  expect([await app.stamps(), (await app.ctl('state')).time]).toEqual([
+    { 1: '1@3701000' },
+    '2026-03-01T12:01:41.000+00:00',
+  ]);
+});
+
+test('aligned starts keep their place when the first tile is replaced', async () => {
+  await using app = await drivenWindow(['--paused', first, second]);
+  await app.ctl('align-starts');
+  await app.ctl('seek', '3');
+  await app.ctl('open', anHourLater, 1);
+  expect(await app.stamps()).toEqual({ 1: '3@3603000', 2: '2@5000' });
+});
+
+test('a tile hidden behind an enlarged one claims no frame', async () => {
+  await using app = await drivenWindow(['--sync', '--paused', '--at', '3', first, second]);
+  await app.ctl('enlarge', 1);
+  await app.ctl('seek', '5');
+  expect((await app.ctl('state')).tiles[1]).toMatchObject({ state: 'hidden', frame: null, time: null });
+  await expect(app.ctl('mark-moment', 2)).rejects.toMatchObject({ code: 'no-picture' });
+  await app.ctl('enlarge', 1);
+  expect(await app.stamps()).toEqual({ 1: '1@5000', 2: '2@5000' });
 });

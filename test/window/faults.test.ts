@@ -29,6 +29,8 @@ test('each bad file gets one message in its own tile, and the others play on', a
     '<img src=x>.dav holds no video that Yagura can read',
     'loop.mp4 cannot be read (ELOOP)',
   ]);
+  await app.ctl('sync', 'off');
+  await app.ctl('sync', 'on');
   await expect.poll(app.stamps).toEqual({ 5: '1@7960' });
 
   save('gone.mp4', readFileSync(namedClip(2).path), folder);
@@ -55,6 +57,18 @@ test.skipIf(process.platform !== 'linux')('tiles recover each time the decoder p
     .toHaveLength(2);
   expect(await app.page.getByRole('alert').count()).toBe(0);
 });
+
+test.skipIf(process.platform !== 'linux')(
+  'a tile whose pictures stop coming is marked, and rejoins the clock',
+  async () => {
+    await using app = await drivenWindow([namedClip(2, { codec: 'h265', seconds: 60 }).path]);
+    const decoder = familyOf([app.engine.child.pid]).find((pid) => commandOf(pid).includes('media-process'));
+    process.kill(decoder, 'SIGSTOP');
+    await app.tile(1).getByText('Catching up…').waitFor();
+    process.kill(decoder, 'SIGCONT');
+    await app.tile(1).getByText('Catching up…').waitFor({ state: 'detached' });
+  },
+);
 
 test("a stream that the browser's decoder accepts and then fails on goes to the engine's", async () => {
   // Only the first keyframe has parameter sets, which the browser needs at each one that it starts from.

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
@@ -117,6 +118,22 @@ test('the demo is made on the spot and opens in sync', async () => {
     '19:33:45.000',
     '19:33:44.960',
   ]);
+  // One camera's film has no cuts, which a frame of another's would be.
+  for (const { path } of tiles) {
+    expect(
+      execFileSync('ffmpeg', [
+        '-v',
+        'error',
+        '-i',
+        path,
+        '-vf',
+        "scale=160:90,select='gt(scene,0.2)'",
+        '-f',
+        'rawvideo',
+        '-',
+      ]),
+    ).toHaveLength(0);
+  }
   await app.ctl('seek', '19:33:51');
   expect(await app.tile(4).innerText()).toMatch(/No footage\s+Next at 19:33:54.000/);
 });

@@ -1,4 +1,10 @@
-import { AVDISCARD_ALL, AVDISCARD_DEFAULT, AVSEEK_FLAG_BACKWARD, AVSEEK_FLAG_BYTE } from 'node-av/constants';
+import {
+  AVDISCARD_ALL,
+  AVDISCARD_DEFAULT,
+  AVERROR_EOF,
+  AVSEEK_FLAG_BACKWARD,
+  AVSEEK_FLAG_BYTE,
+} from 'node-av/constants';
 import { Dictionary, FormatContext, InputFormat, type Packet, type Stream } from 'node-av/lib';
 import { YaguraError } from '../../../common/errors.ts';
 import { newPacket } from '../../av.ts';
@@ -41,6 +47,8 @@ export class Demuxer {
   readonly name: string;
   /** The packet last read. */
   readonly packet: Packet = newPacket();
+  /** Reading last ended in an error, and not at the end of the file. */
+  failed = false;
   #stream = -1;
 
   private constructor(context: FormatContext, name: string) {
@@ -73,7 +81,7 @@ export class Demuxer {
   async next(): Promise<boolean> {
     do {
       this.packet.unref();
-      if ((await this.context.readFrame(this.packet)) < 0) return false;
+      if (!this.#succeeded(await this.context.readFrame(this.packet))) return false;
     } while (!this.#wanted());
     return true;
   }
@@ -82,7 +90,7 @@ export class Demuxer {
   nextSync(): boolean {
     do {
       this.packet.unref();
-      if (this.context.readFrameSync(this.packet) < 0) return false;
+      if (!this.#succeeded(this.context.readFrameSync(this.packet))) return false;
     } while (!this.#wanted());
     return true;
   }
@@ -99,6 +107,11 @@ export class Demuxer {
   async close(): Promise<void> {
     await this.context.closeInput();
     this.packet.free();
+  }
+
+  #succeeded(result: number): boolean {
+    this.failed = result < 0 && result !== AVERROR_EOF;
+    return result >= 0;
   }
 
   #wanted(): boolean {

@@ -70,9 +70,9 @@ export async function* scan(file: MediaFile, channel: number, log: PacketLog): A
       await setImmediate();
       sliceEnd = performance.now() + SLICE_MS;
     }
-    if (log.damagePending || (demuxer.name === 'mp4' && log.count < stream.nbFrames && log.reaches(file.bytes))) {
-      log.facts.cutOff = true;
-    }
+    log.facts.unfinished = demuxer.failed;
+    log.facts.cutOff =
+      log.damagePending || (demuxer.name === 'mp4' && log.count < stream.nbFrames && log.reaches(file.bytes));
   } finally {
     await demuxer.close();
   }

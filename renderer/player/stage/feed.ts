@@ -86,10 +86,10 @@ export class Feed implements Follower {
     const cue = this.#cue;
     if (!cue?.box) {
       this.ready = cue !== undefined;
-      return false;
+      return this.ready && this.#output.hide();
     }
     const positionMs = positionAt(cue.clock, at);
-    const { run, decoder } = this.#planFor(cue, positionMs);
+    const { run, decoder, thinning, table } = this.#planFor(cue, positionMs);
     const { show, ready, starvesAtMs } = run(positionMs, this.#supply(decoder, cue.box, cue));
     this.ready = ready || cue.clock.running;
 
@@ -100,7 +100,8 @@ export class Feed implements Follower {
       this.#struggling = true;
       if (new Thinning(this.#footage.table, cue.clock.rate, true).keysOnly) this.#plan = undefined;
     }
-    return !withhold && show !== undefined && this.#output.show(show);
+    const keysOnly = cue.mode === 'play' && thinning.keysOnly && table.data.keys.length < table.count;
+    return !withhold && show !== undefined && this.#output.show(show, keysOnly);
   }
 
   lastKeyBefore(at: number): number | null {

@@ -53,7 +53,7 @@ export class Link {
     read: Receiver<Extract<MediaReply, { op: Asked['op'] }>, Result>,
   ): Promise<Result> {
     return new Promise((resolve, reject) => {
-      const request = { ...question, id: ++this.#lastId } as Question;
+      const request = { ...question, id: ++this.#lastId };
       const drop = () => reject(new DOMException('withdrawn', 'AbortError'));
       if (!this.#readers.has(request.reader)) return drop();
       this.#waiting.set(request.id, { request, drop, answer: (reply, body) => resolve(read(reply as never, body)) });

@@ -15,7 +15,7 @@ export class Output {
   }
 
   /** Null clears the tile. Returns whether anything changed. */
-  show(shelved: Shelved | null): boolean {
+  show(shelved: Shelved | null, keysOnly = false): boolean {
     if (shelved === this.#shown) return false;
     this.#shown = shelved;
     const frame = shelved?.picture
@@ -29,8 +29,18 @@ export class Output {
       state,
       frame: shelved?.frame ?? null,
       stamp: timestamp,
+      keysOnly,
       decoder: shelved?.decoder ?? this.showing.decoder,
     };
+    return true;
+  }
+
+  /** Nothing is decoded for a hidden tile, so what it showed last must not be taken for the present. */
+  hide(): boolean {
+    if (this.showing.state === 'hidden') return false;
+    this.show(null);
+    this.#shown = undefined;
+    this.showing = { ...this.showing, state: 'hidden' };
     return true;
   }
 
