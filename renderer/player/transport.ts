@@ -161,10 +161,12 @@ export class Transport {
     const around = [whole, this.loop, ...(this.#host.skipsGaps() ? this.#footage() : [])].filter(
       (span): span is Span => span !== null && contains(span, atMs),
     );
-    const limitMs =
+    const inGap = this.#host.skipsGaps() && !this.#footage().some((span) => contains(span, atMs));
+    const edgeMs =
       rate > 0
         ? Math.max(atMs, Math.min(...around.map((span) => span.to)) - 1)
         : Math.max(...around.map((span) => span.from));
+    const limitMs = inGap ? atMs : edgeMs;
     this.clock = { atMs, setAt, running: true, rate, limitMs };
     this.#awaitLimit();
     return this.#host.cue();
@@ -181,7 +183,7 @@ export class Transport {
   #reachedLimit(): void {
     const { limitMs, rate } = this.clock;
     const { loop } = this;
-    const onward = this.#nextFootage(limitMs + Math.sign(rate));
+    const onward = this.#nextFootage(Math.floor(limitMs) + Math.sign(rate));
     if (loop && contains(loop, limitMs) && (onward === null || !contains(loop, onward))) {
       void this.#set('play', rate > 0 ? loop.from : loop.to - 1);
     } else if (

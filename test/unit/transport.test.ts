@@ -68,6 +68,16 @@ describe('the clock', () => {
     expect(transport.positionMs).toBe(2500);
   });
 
+  test('leaves a gap that opens under it', async () => {
+    const { transport, pass, tile } = rig([{ from: 1000, to: 61_000 }]);
+    await transport.seek(5000);
+    await transport.play();
+    tile.stretches = gapped;
+    await transport.refresh();
+    await pass(101);
+    expect(transport.positionMs).toBe(60_100);
+  });
+
   test('starts over when played at the end', async () => {
     const { transport } = rig(gapped);
     await transport.seek(Infinity);
