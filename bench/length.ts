@@ -3,28 +3,32 @@ import { statSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { cached } from './instruments/footage.ts';
 import { memoryMb } from './instruments/processes.ts';
-import { withWall } from './players.ts';
+import { temporaryHome, withWall } from './players.ts';
 import { type Finding, median } from './report.ts';
 import { wallFootage } from './wall.ts';
 
 const REPEATS = 300;
-const PLAY_MS = 20_000;
-/** The index is held by the media process, the stage and the page; the rest allows for when collectors run. */
-const MOST_EXTRA_MB = 50;
+const PLAY_MS = 15_000;
+/** The index, at 48 bytes a frame over its three copies, is 8 MB. The rest allows for when collectors run. */
+const MOST_EXTRA_MB = 25;
 
 async function memoryPlaying(file: string, rounds: number) {
-  const runs: number[] = [];
+  const runs: number[][] = [];
   for (let round = 0; round < rounds; round++) {
-    await withWall('yagura', [file], async (screen) => {
-      await screen.locate(1);
-      await setTimeout(PLAY_MS);
-      runs.push(memoryMb(screen.processes));
-    });
+    using home = temporaryHome();
+    const play = () =>
+      withWall('yagura', [file], home.path, async (screen) => {
+        await screen.locate(1);
+        await setTimeout(PLAY_MS);
+        return memoryMb(screen.processes);
+      });
+    runs.push([await play(), await play()]);
   }
-  return { fileMb: statSync(file).size / 2 ** 20, memoryMb: median(runs) };
+  const [indexingMb, cachedMb] = [0, 1].map((opening) => median(runs.map((run) => run[opening]!))) as [number, number];
+  return { fileMb: statSync(file).size / 2 ** 20, indexingMb, cachedMb };
 }
 
-/** Memory while playing 24 seconds of footage, and while playing two hours of the same. */
+/** Memory while playing 24 seconds of footage, and while playing two hours of the same: first opened, then again. */
 export async function benchLength(rounds: number): Promise<Finding> {
   const [source] = wallFootage('9x720p', 1) as [string];
   const repeated = cached('long_20260301_120000.mp4', [source, REPEATS], (path) => {
@@ -34,6 +38,8 @@ export async function benchLength(rounds: number): Promise<Finding> {
   return {
     name: 'length',
     rows: { '24 s': short, '2 h': long },
-    goals: [{ name: 'extra MB for the long file', value: long.memoryMb - short.memoryMb, most: MOST_EXTRA_MB }],
+    goals: [
+      { name: 'extra MB for the long file, once indexed', value: long.cachedMb - short.cachedMb, most: MOST_EXTRA_MB },
+    ],
   };
 }

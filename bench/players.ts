@@ -8,34 +8,35 @@ export type Player = 'mpv' | 'yagura';
 const SCREEN = { width: 1920, height: 1080 };
 const MPV_TUNING = ['--no-config', '--vo=x11', '--profile=sw-fast', '--vd-lavc-threads=1', '--no-audio', '--no-osc'];
 
+export function temporaryHome(): Disposable & { path: string } {
+  const path = mkdtempSync(join(tmpdir(), 'yagura-bench-'));
+  return { path, [Symbol.dispose]: () => rmSync(path, { recursive: true, force: true }) };
+}
+
 /** Shows the files as a wall on a screen of its own, for as long as `measure` takes. */
 export async function withWall<Result>(
   player: Player,
   files: string[],
+  home: string,
   measure: (screen: VirtualScreen) => Promise<Result>,
 ): Promise<Result> {
-  const home = mkdtempSync(join(tmpdir(), 'yagura-bench-'));
-  try {
-    await using screen = await VirtualScreen.open(SCREEN);
-    const side = Math.ceil(Math.sqrt(files.length));
-    const [width, height] = [SCREEN.width / side, SCREEN.height / side];
-    if (player === 'mpv') {
-      files.forEach((file, i) => {
-        screen.start('mpv', [
-          ...MPV_TUNING,
-          `--geometry=${width}x${height}+${(i % side) * width}+${Math.floor(i / side) * height}`,
-          file,
-        ]);
-      });
-    } else {
-      const args = ['play', '--wall', '--sync', '--size', `${SCREEN.width}x${SCREEN.height}`, ...files];
-      screen.start(process.execPath, [join(import.meta.dirname, '../bin/yagura.js'), ...args], {
-        YAGURA_HOME: home,
-        YAGURA_SHELL: 'browser',
-      });
-    }
-    return await measure(screen);
-  } finally {
-    rmSync(home, { recursive: true, force: true });
+  await using screen = await VirtualScreen.open(SCREEN);
+  const side = Math.ceil(Math.sqrt(files.length));
+  const [width, height] = [SCREEN.width / side, SCREEN.height / side];
+  if (player === 'mpv') {
+    files.forEach((file, i) => {
+      screen.start('mpv', [
+        ...MPV_TUNING,
+        `--geometry=${width}x${height}+${(i % side) * width}+${Math.floor(i / side) * height}`,
+        file,
+      ]);
+    });
+  } else {
+    const args = ['play', '--wall', '--sync', '--size', `${SCREEN.width}x${SCREEN.height}`, ...files];
+    screen.start(process.execPath, [join(import.meta.dirname, '../bin/yagura.js'), ...args], {
+      YAGURA_HOME: home,
+      YAGURA_SHELL: 'browser',
+    });
   }
+  return await measure(screen);
 }

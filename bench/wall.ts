@@ -2,7 +2,7 @@ import { setTimeout } from 'node:timers/promises';
 import { clip, steadyStamps } from './instruments/footage.ts';
 import { machineSeconds, memoryMb } from './instruments/processes.ts';
 import type { VirtualScreen } from './instruments/virtual-screen.ts';
-import { type Player, withWall } from './players.ts';
+import { type Player, temporaryHome, withWall } from './players.ts';
 import { type Finding, median, quantile } from './report.ts';
 
 /** All at 25 frames a second, with a keyframe every two seconds. */
@@ -66,8 +66,9 @@ export async function benchWall(name: WallName, rounds: number): Promise<Finding
   const files = wallFootage(name);
   const runs: Record<Player, Figures[]> = { mpv: [], yagura: [] };
   for (let round = 0; round < rounds; round++) {
+    using home = temporaryHome();
     for (const player of ['mpv', 'yagura'] as const)
-      runs[player].push(await withWall(player, files, (screen) => measure(screen, files.length)));
+      runs[player].push(await withWall(player, files, home.path, (screen) => measure(screen, files.length)));
   }
   const middle = (all: Figures[]) =>
     Object.fromEntries(

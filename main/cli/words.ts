@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { chooseLanguage, type Language, LANGUAGES } from '../../common/api/settings.ts';
 import { createTranslator, type Translator } from '../../locales/translator.ts';
+import { decodeText } from '../../media/text.ts';
 import { dataFolder } from '../paths.ts';
 
 const asLanguage = (value: unknown): Language | undefined => LANGUAGES.find((language) => language === value);
@@ -9,7 +10,7 @@ const asLanguage = (value: unknown): Language | undefined => LANGUAGES.find((lan
 function storedLanguage(): Language | undefined {
   try {
     return asLanguage(
-      (JSON.parse(readFileSync(join(dataFolder(), 'settings.json'), 'utf8').trim()) as { language?: unknown }).language,
+      (JSON.parse(decodeText(readFileSync(join(dataFolder(), 'settings.json')))) as { language?: unknown }).language,
     );
   } catch {
     return undefined;

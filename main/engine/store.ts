@@ -1,6 +1,7 @@
-import { renameSync } from 'node:fs';
+import { readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import Conf from 'conf';
+import { decodeText } from '../../media/text.ts';
 
 type Values = Record<string, unknown>;
 
@@ -24,7 +25,8 @@ export class Store {
         defaults: { version },
         accessPropertiesByDotNotation: false,
         configFileMode: 0o600,
-        deserialize: parse,
+        // conf reads UTF-8 only, and Windows tools save UTF-16.
+        deserialize: () => parse(decodeText(readFileSync(join(home, `${name}.json`)))),
       });
     try {
       this.#conf = open();

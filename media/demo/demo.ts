@@ -20,10 +20,10 @@ interface DemoCamera {
 
 // prettier-ignore
 const CAMERAS: DemoCamera[] = [
-  { name: 'Street', codec: 'h264', fps: 25, stretches: [[0, 24]], view: [[-15, -5.5, 5.5], [1, 1, 0.4], 64] },
-  { name: 'Shop', codec: 'h264', fps: 15, stretches: [[1, 23]], view: [[-3.5, 9.5, 5.4], [0.5, -0.5, 0], 82] },
-  { name: 'Roof', codec: 'h265', fps: 10, stretches: [[3, 19]], view: [[9, 9.5, 15], [0, -1.5, 0], 66] },
-  { name: 'CarPark', codec: 'h264', fps: 12.5, stretches: [[2, 14], [18, 24]], view: [[8, -17, 6], [0, -1, 0.9], 60] },
+  { name: 'Street', codec: 'h264', fps: 20, stretches: [[0, 20]], view: [[-15, -5.5, 5.5], [1, 1, 0.4], 64] },
+  { name: 'Shop', codec: 'h264', fps: 15, stretches: [[1, 18]], view: [[-3.5, 9.5, 5.4], [0.5, -0.5, 0], 82] },
+  { name: 'Roof', codec: 'h265', fps: 10, stretches: [[3, 16]], view: [[9, 9.5, 15], [0, -1.5, 0], 66] },
+  { name: 'CarPark', codec: 'h264', fps: 12.5, stretches: [[2, 14], [18, 20]], view: [[8, -17, 6], [0, -1, 0.9], 60] },
 ];
 
 /** Raise it when the footage changes, so that an earlier demo is not taken for this one. */

@@ -94,12 +94,18 @@ describe('settings', () => {
     return await connection.engine.hello();
   };
 
-  test('last, with a version, and with keys that this version does not know', async () => {
-    const home = join(save('settings.json', '\uFEFF{\r\n"muted": true, "volume": "loud", "later": 1\r\n}'), '..');
-    await hello(home, { language: 'ja' });
-    expect((await hello(home)).settings).toMatchObject({ language: 'ja', muted: true, volume: 100 });
-    expect(JSON.parse(readFileSync(join(home, 'settings.json'), 'utf8'))).toMatchObject({ version: 1, later: 1 });
-  });
+  test.each(['utf8', 'utf16le'])(
+    'saved as %s last, with a version, and with keys that this version does not know',
+    async (encoding) => {
+      const home = join(
+        save('settings.json', Buffer.from('\uFEFF{\r\n"muted": true, "volume": "loud", "later": 1\r\n}', encoding)),
+        '..',
+      );
+      await hello(home, { language: 'ja' });
+      expect((await hello(home)).settings).toMatchObject({ language: 'ja', muted: true, volume: 100 });
+      expect(JSON.parse(readFileSync(join(home, 'settings.json'), 'utf8'))).toMatchObject({ version: 1, later: 1 });
+    },
+  );
 
   test('that cannot be read are set aside, not lost', async () => {
     const { setAside } = await hello(join(save('settings.json', '{"muted": tr'), '..'));
