@@ -13,7 +13,7 @@ export const fileName = (path: string): string => path.split(/[\\/]/).findLast(B
 export const isAddress = (source: string): boolean => /^[a-z][a-z0-9+.-]+:\/\//i.test(source);
 
 /** Where a wall time came from, most trusted first. */
-export type ClockSource = 'stream' | 'container' | 'name' | 'file-date';
+export type ClockSource = 'stream' | 'container' | 'sidecar' | 'name' | 'file-date';
 
 /** The wall time of a recording's first frame. */
 export interface Start {
@@ -56,6 +56,7 @@ export type WarningCode =
   | 'damaged'
   | 'clock-stepped-back'
   | 'name-disagrees'
+  | 'ambiguous-date'
   | 'file-date'
   | 'sound-unsupported';
 

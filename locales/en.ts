@@ -166,6 +166,7 @@ export const en = {
   clock: {
     stream: 'The stream',
     container: 'The container',
+    sidecar: 'Its subtitle file',
     name: "The file's name",
     'file-date': "The file's date",
   },
@@ -251,6 +252,8 @@ export const en = {
     damaged: 'The footage from {{from}} to {{to}} is damaged and is left out.',
     'clock-stepped-back':
       "After {{at}} the recorder's clock went back by {{by}}. Frames stay in the order they were recorded.",
+    'ambiguous-date':
+      'In the name, {{date}} could be day first or month first, so it is not used. Rename the file with the year first.',
     'name-disagrees': "The file's name says {{named}}, but its container says {{used}}, which is used.",
     'file-date':
       "Neither the file nor its name gives a time. It is taken to end at the file's date, which copying may have changed.",

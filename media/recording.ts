@@ -4,6 +4,7 @@ import type { Format } from './formats/format.ts';
 import { formatOf } from './formats/table.ts';
 import type { IndexCache } from './index/cache.ts';
 import { buildIndex, type DescribedIndex, type Step } from './index/recording-index.ts';
+import { findSidecarTime, type SidecarTime } from './time/sidecar.ts';
 import { findStart } from './time/start.ts';
 import { warningsOf } from './warnings.ts';
 
@@ -12,6 +13,7 @@ export class Recording {
   readonly file: MediaFile;
   readonly format: Format;
   index: DescribedIndex;
+  #sidecar: SidecarTime | null = null;
   readonly #rest: AsyncGenerator<DescribedIndex, void>;
 
   private constructor(
@@ -30,9 +32,12 @@ export class Recording {
     const file = await step(() => MediaFile.open(path));
     try {
       const format = await step(() => formatOf(file));
+      const sidecar = await findSidecarTime(path);
       const indexes = cachedOrBuilt(file, channel, buildIndex(file, format, channel, step), cache);
       const first = await indexes.next();
-      return new Recording(file, format, first.value!, indexes);
+      const recording = new Recording(file, format, first.value!, indexes);
+      recording.#sidecar = sidecar;
+      return recording;
     } catch (error) {
       await file.close();
       throw error;
@@ -52,7 +57,7 @@ export class Recording {
 
   get info(): RecordingInfo {
     const { facts, video, done } = this.index;
-    const start = findStart(this.file, this.index);
+    const start = findStart(this.file, this.index, this.#sidecar);
     const { audio } = facts;
     return {
       format: facts.format,
@@ -61,7 +66,7 @@ export class Recording {
       video,
       audio: audio && { codec: audio.codec, sampleRate: audio.sampleRate, channels: audio.channels },
       start,
-      warnings: warningsOf(this.file.name, this.index, start),
+      warnings: warningsOf(this.file.path, this.index, start),
       indexed: done,
     };
   }

@@ -29,6 +29,11 @@ export class ClockFit {
     this.#anchors = anchors;
   }
 
+  /** The counter has lost its place, so the next reading starts an anchor whatever it says. */
+  restart(): void {
+    this.#current = this.#previous = this.#doubt = undefined;
+  }
+
   observe(packet: number, mediaMs: number, reading: ReadingMs, precision: 'exact' | 'seconds'): void {
     const floor = reading - mediaMs;
     const ceiling = floor + (precision === 'exact' ? 0 : 1000);

@@ -37,6 +37,8 @@ export interface Facts {
   audio: AudioTrack | null;
   /** When the container says the recording began. */
   createdAt?: EpochMs;
+  /** The stream's clock is UTC, and not the recorder's local time. */
+  clockIsUtc?: boolean;
   /** The recorder's offset from UTC, where the stream reveals it. */
   offsetMinutes?: number;
   /** The file ends in the middle of a frame. */

@@ -9,7 +9,7 @@ export interface Anchor {
 }
 
 export const KEY = 1;
-/** Cannot be decoded: it comes before the first keyframe, or after damage. */
+/** Shows nothing: it holds no picture, or comes before the first keyframe or after damage. */
 export const HIDDEN = 2;
 /** A keyframe with nothing usable before it. */
 export const RESTART = 4;
@@ -42,7 +42,8 @@ export class PacketLog {
     this.fileName = fileName;
   }
 
-  add(offset: number, size: number, mediaMs: number, key: boolean, leading = false): void {
+  /** `marks` is `LEADING`, or `HIDDEN` for a packet that holds no picture. */
+  add(offset: number, size: number, mediaMs: number, key: boolean, marks = 0): void {
     if (this.count === MAX_FRAMES) throw new YaguraError('too-many-frames', { file: this.fileName, limit: MAX_FRAMES });
     if (this.count === this.flags.length) this.#grow();
     if (size > MAX_PACKET_BYTES) {
@@ -59,7 +60,7 @@ export class PacketLog {
     this.sizes[packet] = size;
     this.mediaMs[packet] = mediaMs;
     if (packet >= 2) this.#mendOutlier(packet - 1);
-    this.flags[packet] = key ? KEY | (decodable ? 0 : RESTART) : (decodable ? 0 : HIDDEN) | (leading ? LEADING : 0);
+    this.flags[packet] = key ? KEY | (decodable ? 0 : RESTART) : (decodable ? 0 : HIDDEN) | marks;
   }
 
   /** Pictures were lost here, so nothing can be trusted until the next keyframe. */

@@ -1,10 +1,11 @@
 import type { ClockSource, Start } from '../../common/recording.ts';
 import * as time from '../../common/time/units.ts';
 import type { Index } from '../index/recording-index.ts';
-import { timeInName } from './name-time.ts';
+import { namedStart, timeInPath } from './name-time.ts';
+import type { SidecarTime } from './sidecar.ts';
 
 /** Names have been seen up to 12 s away from the footage they are on. */
-export const NAME_TOLERANCE_MS = 15 * time.SECOND;
+const NAME_TOLERANCE_MS = 15 * time.SECOND;
 
 function fromReading(source: ClockSource, reading: time.ReadingMs, zone?: number): Start {
   const offsetMinutes = zone ?? time.localOffsetReading(reading);
@@ -21,17 +22,32 @@ function fromInstant(source: ClockSource, at: time.EpochMs, zone: number | null 
 }
 
 /** When the first frame was recorded, from the most trusted source that says. */
-export function findStart(file: { name: string; modifiedMs: number }, index: Index): Start {
-  const { facts, firstReading, leadInMs, table } = index;
-  if (firstReading !== null) return fromReading('stream', firstReading, facts.offsetMinutes);
+export function findStart(
+  file: { path: string; modifiedMs: number },
+  index: Index,
+  sidecar: SidecarTime | null,
+): Start {
+  const { facts, firstReading, leadInMs, table, done } = index;
+  const named = timeInPath(file.path);
+  const reading = named && 'reading' in named ? namedStart(named, table.data.durationMs) : null;
+  // A time in UTC and a name in local time together give the camera's zone.
+  const inUtc = (source: ClockSource, at: time.EpochMs) =>
+    fromInstant(source, at, reading === null ? null : time.offsetBetween(reading, at, NAME_TOLERANCE_MS));
 
-  const named = timeInName(file.name);
-  if (facts.createdAt !== undefined) {
-    // Containers keep UTC and names local time, so the two together give the camera's zone.
-    const zone = named === null ? null : time.offsetBetween(named, facts.createdAt, NAME_TOLERANCE_MS);
-    return fromInstant('container', facts.createdAt + leadInMs, zone);
+  if (firstReading !== null) {
+    return facts.clockIsUtc
+      ? inUtc('stream', time.toEpoch(firstReading, 0))
+      : fromReading('stream', firstReading, facts.offsetMinutes);
   }
-  if (named !== null) return fromReading('name', named + leadInMs);
+  if (facts.createdAt !== undefined) return inUtc('container', facts.createdAt + leadInMs);
+  if (sidecar?.dated) return fromReading('sidecar', sidecar.reading + leadInMs);
+  if (sidecar && reading !== null) {
+    // Cues with no date take the day from the name. Far from the name's time they are a counter, not a clock.
+    const nearest = sidecar.reading + Math.round((reading - sidecar.reading) / time.DAY) * time.DAY;
+    if (Math.abs(nearest - reading) <= time.MINUTE) return fromReading('sidecar', nearest + leadInMs);
+  }
+  if (reading !== null) return fromReading('name', reading + leadInMs);
+  if (named && 'instant' in named) return fromInstant('name', named.instant + leadInMs);
   // A file was last written when its recording ended.
-  return fromInstant('file-date', file.modifiedMs - Math.round(table.data.durationMs / Math.max(index.done, 1e-6)));
+  return fromInstant('file-date', file.modifiedMs - Math.round(table.data.durationMs / Math.max(done, 1e-6)));
 }

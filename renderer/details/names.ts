@@ -2,6 +2,7 @@ const FORMATS: Record<string, string | undefined> = {
   'hikvision-ps': 'Hikvision PS',
   'gb28181-ps': 'GB28181 PS',
   'dahua-dav': 'Dahua DHAV',
+  xmeye: 'XMeye',
   matroska: 'Matroska',
   mp4: 'MP4 / MOV',
   mpegts: 'MPEG-TS',

@@ -107,3 +107,10 @@ test.each(['a #1 100% [b].mkv', '玄関 カメラ.mkv', 'concat:x|y.mkv', '%03d.
   await using recording = await openWhole(save(name, readFileSync(clip('a.mkv', { stamps }))));
   expect(await decodedStamps(recording, [50])).toEqual([2000]);
 });
+
+test('an MP4 that is cut off after its index plays to its last whole frame, with a warning', async () => {
+  const whole = readFileSync(clip('fast.mp4', { stamps, extra: ['-movflags', 'faststart'] }));
+  await using recording = await openWhole(save('a_20260301_120000.mp4', whole.subarray(0, whole.length * 0.7)));
+  expect(warningsOf(recording)).toEqual(['cut-off']);
+  expect(await decodedStamps(recording)).toEqual(stamps.slice(0, recording.index.table.count));
+});

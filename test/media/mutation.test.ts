@@ -5,7 +5,7 @@ import { YaguraError } from '../../common/errors.ts';
 import { SoundReader } from '../../media/decode/sound-reader.ts';
 import { newFolder, save } from '../support/files.ts';
 import { decodedStamps, openWhole } from '../support/media.ts';
-import { codedFrames, dahuaParts, hikvisionParts } from '../support/recorders.ts';
+import { codedFrames, dahuaParts, hikvisionParts, xmeyeParts } from '../support/recorders.ts';
 
 const frames = codedFrames(steadyStamps(30), { gop: 10, size: '80x40' });
 const sound = () => Buffer.alloc(320, 0xd5);
@@ -19,6 +19,7 @@ const change = fc.record({
 
 test.each([
   ['Hikvision', hikvisionParts(frames, { sound })],
+  ['XMeye', xmeyeParts(frames, { sound })],
   ['Dahua', dahuaParts([frames], { sound })],
 ])('a %s file, changed and cut anywhere, gives a sound index or a named error', async (_, parts) => {
   const folder = newFolder();

@@ -2,7 +2,16 @@ import { describe, expect, test } from 'vitest';
 import { steadyStamps } from '../../bench/instruments/footage.ts';
 import { save } from '../support/files.ts';
 import { decodedStamps, openWhole, startOf, wallTimes, warningsOf } from '../support/media.ts';
-import { codedFrames, dahua, dahuaFrame, dahuaParts, hikvision, hikvisionParts, NOON } from '../support/recorders.ts';
+import {
+  codedFrames,
+  dahua,
+  dahuaFrame,
+  dahuaParts,
+  hikvision,
+  hikvisionParts,
+  NOON,
+  xmeyeParts,
+} from '../support/recorders.ts';
 
 const stamps = steadyStamps(100, 25, 757);
 const frames = codedFrames(stamps);
@@ -109,9 +118,32 @@ describe('a Dahua file', () => {
   });
 });
 
+describe('an XMeye file', () => {
+  const even = steadyStamps(100);
+
+  test.each(['h264', 'h265'])(
+    'of %s keeps its times across a gap, and ignores records that are no picture',
+    async (codec) => {
+      const gapped = [...even, ...steadyStamps(50, 25, 90_000)];
+      const notVideo = Buffer.concat([Buffer.of(0, 0, 1, 0xfd, 119, 0, 0, 0), Buffer.alloc(119, 0x77)]);
+      await using recording = await open(
+        xmeyeParts(codedFrames(gapped, { codec }), { codec }).toSpliced(30, 0, notVideo),
+      );
+      expect(recording.info).toMatchObject({ format: 'xmeye', video: { codec }, warnings: [] });
+      expect([wallTimes(recording), await decodedStamps(recording)]).toEqual([gapped, gapped]);
+    },
+  );
+
+  test('that begins and ends inside a frame plays what lies between', async () => {
+    await using recording = await open(Buffer.concat(xmeyeParts(codedFrames(even))).subarray(500, -20));
+    expect([wallTimes(recording), warningsOf(recording)]).toEqual([even.slice(25, 99), ['leading-frames', 'cut-off']]);
+  });
+});
+
 describe.each([
   ['Hikvision', (some, options) => hikvisionParts(some, options).slice(1)],
   ['Dahua', (some, options) => dahuaParts([some], options)],
+  ['XMeye', xmeyeParts],
 ])('in a %s file', (_, write) => {
   const even = steadyStamps(100);
   const source = codedFrames(even);

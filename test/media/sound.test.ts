@@ -3,7 +3,7 @@ import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
 import { SoundReader } from '../../media/decode/sound-reader.ts';
 import { save } from '../support/files.ts';
 import { beeps, beepSlices, openWhole, warningsOf } from '../support/media.ts';
-import { codedFrames, dahua, hikvision } from '../support/recorders.ts';
+import { codedFrames, dahua, hikvision, xmeyeParts } from '../support/recorders.ts';
 
 const stamps = steadyStamps(100);
 const FRAME_MS = 40;
@@ -64,6 +64,11 @@ describe.each([
     'adpcm_g726',
     'Hikvision',
     inHikvision({ soundType: 0x96, soundCode: 0x7260, soundBitRate: 32_000 }, '-ar', '8000', '-f', 'g726'),
+  ],
+  [
+    'pcm_alaw',
+    'XMeye',
+    () => save('a.h264', Buffer.concat(xmeyeParts(codedFrames(stamps), { sound: beepSlices(...ALAW) }))),
   ],
   ['pcm_alaw', 'Dahua', () => save('a.dav', dahua([codedFrames(stamps)], { sound: beepSlices(...ALAW) }))],
 ])('%s in %s', (codec, _, make) => {

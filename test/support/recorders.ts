@@ -152,3 +152,18 @@ export function dahuaParts(channels, options = {}) {
 }
 
 export const dahua = (channels, options) => Buffer.concat(dahuaParts(channels, options));
+
+const littleEndian = (bytes, value) => pack([bytes * 8, value]).reverse();
+
+/** XMeye records, one part for each frame. */
+export function xmeyeParts(frames, { codec = 'h264', sound, clock = ({ ms }) => NOON + ms } = {}) {
+  return frames.map((frame, i) => {
+    const date = pack(...calendar(clock(frame, i)).map((value, field) => [[6, 4, 5, 5, 6, 6][field], value])).reverse();
+    const header = frame.key
+      ? [Buffer.of(0, 0, 1, 0xfc, codec === 'h264' ? 2 : 3, 25, 40, 22), date]
+      : [Buffer.of(0, 0, 1, 0xfd)];
+    const samples = sound?.(frame, i);
+    const audio = samples ? [Buffer.of(0, 0, 1, 0xfa, 0x0e, 2), littleEndian(2, samples.length), samples] : [];
+    return Buffer.concat([...header, littleEndian(4, frame.data.length), frame.data, ...audio]);
+  });
+}

@@ -3,7 +3,6 @@ import { describe, expect, test } from 'vitest';
 import { YaguraError } from '../../common/errors.ts';
 import { formatInstant, formatOffset, formatReading } from '../../common/time/format.ts';
 import { parseOffset, parseTime, resolveTime } from '../../common/time/parse.ts';
-import { timeInName } from '../../media/time/name-time.ts';
 
 const at = (text) => Date.parse(`${text}Z`);
 const evening = { from: at('2026-03-01T19:00'), to: at('2026-03-02T02:00') };
@@ -83,23 +82,4 @@ test('any text gives a finite time or a named error', () => {
     ),
     { ...seeded, numRuns: 3000 },
   );
-});
-
-describe('the time in a name', () => {
-  test.each([
-    ['D04_20260301120003.mp4', '2026-03-01T12:00:03'],
-    ['cam01_20260301_120000.mkv', '2026-03-01T12:00:00'],
-    ['NVR_ch5_main_20260301120000_20260301130000.dav', '2026-03-01T12:00:00'],
-    ['2026-03-01_12-00-07-front.mp4', '2026-03-01T12:00:07'],
-    ['10.0.0.9_01_20260301120000250_MOTION.mp4', '2026-03-01T12:00:00.250'],
-    ['玄関_２０２６０３０１_１２００００.mp4', '2026-03-01T12:00:00'],
-  ])('%s', (name, expected) => expect(timeInName(name)).toBe(at(expected)));
-
-  test.each([
-    '00000001541000000.mp4',
-    '20261301120000.mp4',
-    '01-03-2026_12-00-00.mp4',
-    '20260301.mp4',
-    '9920260301120000.mp4',
-  ])('%s has none', (name) => expect(timeInName(name)).toBeNull());
 });

@@ -1,5 +1,6 @@
 import { MAX_PACKET_BYTES } from '../../../common/limits.ts';
-import { readingOf, type ReadingMs } from '../../../common/time/units.ts';
+import type { ReadingMs } from '../../../common/time/units.ts';
+import { unpackDate } from '../packed-date.ts';
 import type { ChunkParser } from '../walk.ts';
 
 export const KEY_FRAME = 0xfd;
@@ -23,18 +24,7 @@ export const counterOf = (frame: Buffer): number => frame.readUInt16LE(20);
 export const isPicture = (frame: Buffer): boolean => typeOf(frame) === KEY_FRAME || typeOf(frame) === DELTA_FRAME;
 export const payloadOf = (frame: Buffer): Buffer => frame.subarray(HEADER_BYTES + (frame[22] ?? 0), -TRAILER_BYTES);
 
-/** From the lowest bit: second 6, minute 6, hour 5, day 5, month 4, years since 2000 6. */
-export function dateOf(frame: Buffer): ReadingMs | null {
-  const bits = frame.readUInt32LE(16);
-  return readingOf(
-    2000 + (bits >>> 26),
-    (bits >> 22) & 15,
-    (bits >> 17) & 31,
-    (bits >> 12) & 31,
-    (bits >> 6) & 63,
-    bits & 63,
-  );
-}
+export const dateOf = (frame: Buffer): ReadingMs | null => unpackDate(frame.readUInt32LE(16));
 
 export function headerSumMatches(frame: Buffer): boolean {
   let sum = 0;

@@ -2,16 +2,25 @@ import { setImmediate } from 'node:timers/promises';
 import * as av from 'node-av/constants';
 import { Codec, type Stream } from 'node-av/lib';
 import { YaguraError } from '../../../common/errors.ts';
-import { DAY } from '../../../common/time/units.ts';
+import { DAY, toReading } from '../../../common/time/units.ts';
 import { codecName } from '../../av.ts';
 import type { MediaFile } from '../../file.ts';
-import type { PacketLog } from '../../index/packet-log.ts';
+import { HIDDEN, LEADING, type PacketLog } from '../../index/packet-log.ts';
 import { firstPicture } from '../bitstream.ts';
+import { ClockFit } from '../clock-fit.ts';
 import type { AudioTrack, VideoTrack } from '../format.ts';
+import { axisTime } from './axis-time.ts';
 import { Demuxer, msPerTick } from './demuxer.ts';
+import { readOnvifStart } from './onvif-start.ts';
 
 const SLICE_MS = 4;
 const ASSUMED_FRAME_MS = 40;
+const HXVS_TABLE_BYTES = 200_016;
+const MAX_DATA_BYTES = 128;
+
+/** One length-prefixed SEI unit and no picture. Axis counts the prefix in the length. */
+const isUserDataOnly = (data: Buffer): boolean =>
+  data.length > 4 && data[4] === 6 && data.readUInt32BE(0) >= data.length - 4;
 
 export const firstAudio = ({ context }: Demuxer): Stream | undefined =>
   context.streams.find((stream) => stream.codecpar.codecType === av.AVMEDIA_TYPE_AUDIO);
@@ -60,6 +69,11 @@ export async function* scan(file: MediaFile, channel: number, log: PacketLog): A
       createdAt: createdAt(demuxer, stream),
     });
     demuxer.select(stream.index);
+    const onvifStart = demuxer.name === 'mp4' ? await readOnvifStart(file, stream.id) : null;
+    if (onvifStart !== null) {
+      log.facts.createdAt = onvifStart;
+      log.originMs = 0;
+    }
 
     const logPacket = packetLogger(demuxer, stream, log);
     let sliceEnd = performance.now() + SLICE_MS;
@@ -70,7 +84,8 @@ export async function* scan(file: MediaFile, channel: number, log: PacketLog): A
       await setImmediate();
       sliceEnd = performance.now() + SLICE_MS;
     }
-    log.facts.unfinished = demuxer.failed;
+    // FFmpeg fails on the table that ends every HXVS file.
+    log.facts.unfinished = demuxer.failed && !(demuxer.name === 'hxvs' && log.reaches(file.bytes - HXVS_TABLE_BYTES));
     log.facts.cutOff =
       log.damagePending || (demuxer.name === 'mp4' && log.count < stream.nbFrames && log.reaches(file.bytes));
   } finally {
@@ -85,6 +100,9 @@ function packetLogger({ context, packet }: Demuxer, stream: Stream, log: PacketL
   const mayBeUntimed = video.codecId === av.AV_CODEC_ID_H264 || video.codecId === av.AV_CODEC_ID_HEVC;
   const reorders = stream.codecpar.videoDelay > 0;
   if (!mayBeUntimed) context.setFlags(av.AVFMT_FLAG_GENPTS);
+  const clock = new ClockFit(log.anchors);
+  let lastKey: { packet: number; mediaMs: number } | undefined;
+  let keysSearched = 0;
   let nextMs = 0;
 
   return () => {
@@ -100,6 +118,15 @@ function packetLogger({ context, packet }: Demuxer, stream: Stream, log: PacketL
     if (corrupt) log.markDamage();
     const kind = video.untimed ? firstPicture(video.codecId, packet.data!)?.kind : undefined;
     const key = !corrupt && (flags & av.AV_PKT_FLAG_KEY) !== 0 && (kind ?? 'key') === 'key';
-    log.add(Number(packet.pos), packet.size, mediaMs, key, kind === 'leading');
+    const dataOnly =
+      !key && video.codecId === av.AV_CODEC_ID_H264 && packet.size <= MAX_DATA_BYTES && isUserDataOnly(packet.data!);
+    if (key) lastKey = { packet: log.count, mediaMs };
+    // Axis stamps a keyframe inside it, or in a packet of its own that comes a frame or two later.
+    const stamped = dataOnly || (key && (log.facts.clockIsUtc || keysSearched++ === 0)) ? axisTime(packet.data!) : null;
+    if (stamped !== null && lastKey) {
+      clock.observe(lastKey.packet, lastKey.mediaMs, toReading(stamped, 0), 'exact');
+      log.facts.clockIsUtc = true;
+    }
+    log.add(Number(packet.pos), packet.size, mediaMs, key, dataOnly ? HIDDEN : kind === 'leading' ? LEADING : 0);
   };
 }
