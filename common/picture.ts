@@ -3,6 +3,11 @@ export interface Size {
   height: number;
 }
 
+export type Rotation = 0 | 90 | 180 | 270;
+
+export const turned = ({ width, height }: Size, rotation: Rotation): Size =>
+  rotation % 180 ? { width: height, height: width } : { width, height };
+
 /** How a decoder is to deliver a picture. */
 export interface Look {
   /** Device pixels to fit the picture into, or null for full resolution. */

@@ -1,5 +1,5 @@
 import type { MessageValues } from './errors.ts';
-import type { Size } from './picture.ts';
+import type { Rotation, Size } from './picture.ts';
 import type { EpochMs } from './time/units.ts';
 
 /** One camera of one file. Channels count from 1. */
@@ -36,6 +36,8 @@ export interface VideoInfo extends Size {
   codec: string;
   /** A pixel's width over its height, or null if the file does not say. */
   pixelAspect: number | null;
+  /** Degrees clockwise that the file says to turn its pictures by. The size is that of the unturned ones. */
+  rotation: Rotation;
   colour: Colour;
   /** The codec as WebCodecs names it, or null if only the engine can decode this stream. */
   webCodec: string | null;

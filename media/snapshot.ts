@@ -1,6 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { YaguraError } from '../common/errors.ts';
 import type { FrameTable } from '../common/frame-table.ts';
+import { turned } from '../common/picture.ts';
 import type { Start } from '../common/recording.ts';
 import { formatReading } from '../common/time/format.ts';
 import { resolveTime, type TypedTime } from '../common/time/parse.ts';
@@ -51,12 +52,11 @@ export async function snapshot(recording: Recording, request: SnapshotRequest, t
   await using decoder = new FrameDecoder(file, format);
   const picture = await decoder.decode(index, frame, { alone: true, threads });
   if (!picture) throw new YaguraError('frame-damaged', { file: file.name, frame });
-  const bytes = await encodeStill(picture, info.video.colour, request.type);
+  const bytes = await encodeStill(picture, info.video, request.type);
   await writeWhole(request.output, (path) => writeFile(path, bytes), { replace: request.replace });
   return {
     frame,
-    width: picture.width,
-    height: picture.height,
+    ...turned(picture, info.video.rotation),
     start: info.start,
     recordedMs: table.recordedTimeOf(frame),
     inGap: elapsed !== null && table.holeAt(elapsed) !== null,

@@ -24,6 +24,7 @@ function report(info: RecordingInfo, table: FrameTable, withFrames: boolean, wor
       codec: video.codec,
       width: video.width,
       height: video.height,
+      rotation: video.rotation,
       frames: table.count,
       rate: Number(table.rate.toFixed(3)),
     },

@@ -50,6 +50,7 @@ export async function describeVideo(file: MediaFile, format: Format, index: Inde
       width: frame.width,
       height: frame.height,
       pixelAspect: track.pixelAspect ?? (num > 0 && den > 0 ? num / den : null),
+      rotation: track.rotation ?? 0,
       colour: colourOf(frame),
       webCodec: webCodecOf(track, frame),
       extradata: track.extradata,

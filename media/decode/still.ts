@@ -1,7 +1,8 @@
 import * as av from 'node-av/constants';
 import { Codec, type Frame, Rational } from 'node-av/lib';
-import type { Colour } from '../../common/recording.ts';
-import { check, newPacket, openCodec } from '../av.ts';
+import { type Rotation, turned } from '../../common/picture.ts';
+import type { VideoInfo } from '../../common/recording.ts';
+import { check, newFrame, newPacket, openCodec } from '../av.ts';
 import { Converter, type PixelTarget } from './convert.ts';
 
 export type StillType = 'png' | 'jpg' | 'bmp';
@@ -18,11 +19,36 @@ const ENCODERS: Record<StillType, PixelTarget & { codec: av.AVCodecID }> = {
 
 const JPEG_QUANTISER = 2;
 
-/** A picture file of a frame, at the size it was recorded. */
-export async function encodeStill(frame: Frame, colour: Colour, type: StillType): Promise<Buffer> {
+const RGB = { format: av.AV_PIX_FMT_RGB24 };
+
+function turn(source: Frame, rotation: Rotation): Frame {
+  const target = Object.assign(newFrame(), turned(source, rotation), RGB);
+  check(target.getBuffer(), 'allocating a picture');
+  const [from, fromStride, to, toStride] = [
+    source.data![0]!,
+    source.linesize[0]!,
+    target.data![0]!,
+    target.linesize[0]!,
+  ];
+  const [right, bottom] = [source.width - 1, source.height - 1];
+  for (let y = 0; y <= bottom; y++) {
+    for (let x = 0; x <= right; x++) {
+      const column = rotation === 90 ? bottom - y : rotation === 180 ? right - x : y;
+      const row = rotation === 90 ? x : rotation === 180 ? bottom - y : right - x;
+      for (let byte = 0; byte < 3; byte++)
+        to[row * toStride + column * 3 + byte] = from[y * fromStride + x * 3 + byte]!;
+    }
+  }
+  target.colorSpace = av.AVCOL_SPC_RGB;
+  return target;
+}
+
+/** A picture file of a frame, upright and at the size it was recorded. */
+export async function encodeStill(frame: Frame, { colour, rotation }: VideoInfo, type: StillType): Promise<Buffer> {
   const encoder = ENCODERS[type];
   using converter = new Converter();
-  const picture = await converter.convert(frame, colour, encoder);
+  using upright = rotation ? turn(await converter.convert(frame, colour, RGB), rotation) : null;
+  const picture = await converter.convert(upright ?? frame, colour, encoder);
   using context = openCodec(Codec.findEncoder(encoder.codec)!, (opening) => {
     opening.width = picture.width;
     opening.height = picture.height;

@@ -1,5 +1,6 @@
 import type { AVCodecID } from 'node-av/constants';
 import type { CodecContext } from 'node-av/lib';
+import type { Rotation } from '../../common/picture.ts';
 import type { AudioInfo } from '../../common/recording.ts';
 import type { ElapsedMs, EpochMs } from '../../common/time/units.ts';
 import type { MediaFile } from '../file.ts';
@@ -17,6 +18,7 @@ export interface VideoTrack {
   bitsPerSample?: number;
   pixelFormat?: number;
   pixelAspect?: number;
+  rotation?: Rotation;
   /** The file gives decoding times only, so pictures are told apart by counting them out of the decoder. */
   untimed?: boolean;
   /** False if pictures are stored as they are shown, so that a time that goes back is the clock's doing. */

@@ -1,4 +1,5 @@
 import type { Remote } from '../../common/api/rpc.ts';
+import { turned } from '../../common/picture.ts';
 import { countedFrom } from './clock.ts';
 import type { Grid } from './grid.ts';
 import { Screen } from './screen.ts';
@@ -44,7 +45,7 @@ export class Projector {
   async cue(tiles: Tile[], { clock, mode, steppingBack }: Transport): Promise<void> {
     const cues = tiles.map((tile): Cue => {
       const cell = document.hidden && mode === 'play' ? null : this.#grid.cellOf(this.#grid.slotOf(tile));
-      const box = cell && { width: cell.width, height: cell.height };
+      const box = cell && turned(cell, tile.footage!.info.video.rotation);
       const { widen } = tile;
       const screen = this.#screens.get(tile);
       if (box && !clock.running && !document.hidden) screen?.watch(tile.showing.stamp);

@@ -1,4 +1,4 @@
-import { displayAspect, fitInto, sameSize, type Size } from '../../common/picture.ts';
+import { displayAspect, fitInto, sameSize, type Size, turned } from '../../common/picture.ts';
 import type { VideoInfo } from '../../common/recording.ts';
 import { Signal } from './signal.ts';
 
@@ -10,7 +10,7 @@ declare const MediaStreamTrackGenerator: new (options: { kind: 'video' }) => Med
 export const canShowVideo = (): boolean => 'MediaStreamTrackGenerator' in window && 'VideoDecoder' in window;
 
 export interface Framing {
-  /** In device pixels. */
+  /** In device pixels, and turned as the pictures are stored. */
   box: Size;
   video: VideoInfo;
   widen: boolean;
@@ -90,10 +90,12 @@ export class Screen {
     const madeToFit = spare >= 0 && spare < 2 && !sameSize(own, video);
     const shape = displayAspect(own, sameSize(own, video) ? video.pixelAspect : null, widen);
     const { width, height } = madeToFit ? own : fitInto(shape, box);
+    const cell = turned(box, video.rotation);
     const css = (pixels: number) => `${pixels / devicePixelRatio}px`;
     Object.assign(this.element.style, {
-      left: css((box.width - width) >> 1),
-      top: css((box.height - height) >> 1),
+      left: css((cell.width - width) >> 1),
+      top: css((cell.height - height) >> 1),
+      rotate: video.rotation ? `${video.rotation}deg` : '',
       width: css(width),
       height: css(height),
       imageRendering: sameSize(own, { width, height }) ? 'pixelated' : 'auto',

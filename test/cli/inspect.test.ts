@@ -3,6 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
+import { turnedClip } from '../support/cameras.ts';
 import { newFolder, save } from '../support/files.ts';
 import { judgePicture } from '../support/media.ts';
 import { codedFrames, hikvision } from '../support/recorders.ts';
@@ -61,6 +62,18 @@ describe('snapshot', () => {
     expect([code, picture]).toMatchObject([0, { ms, codec, width: 320, height: 180 }]);
     picture.firstCell.forEach((level, i) => expect(Math.abs(level - [255, 0, 255][i])).toBeLessThan(25));
   });
+
+  test.each([90, 180, 270])(
+    'is upright for a file flagged to turn by %d degrees, as FFmpeg turns it',
+    async (degrees) => {
+      const file = turnedClip(degrees);
+      const byFfmpeg = join(newFolder(), 'a.png');
+      execFileSync('ffmpeg', ['-v', 'error', '-i', file, '-frames:v', '1', byFfmpeg]);
+      for (const picture of [byFfmpeg, (await take(file, 'a.jpg', '--frame', '0')).output]) {
+        expect(judgePicture(picture)).toMatchObject({ camera: 1, ms: 0, width: 320, height: 180 });
+      }
+    },
+  );
 
   test('in a gap gives the frame before it, and says so', async () => {
     const { output, stderr } = await take(gapped, 'a.png', '--at', '12:00:30');

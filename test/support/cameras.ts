@@ -1,4 +1,6 @@
-import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
+import { execFileSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { cached, clip, steadyStamps } from '../../bench/instruments/footage.ts';
 import { save } from './files.ts';
 import { codedFrames, dahua, hikvision } from './recorders.ts';
 
@@ -47,3 +49,26 @@ export const VARIABLE = {
   timing: '60*N+5*mod(N*N,11)',
   stampsOf: (count) => Array.from({ length: count }, (_, n) => 60 * n + 5 * ((n * n) % 11)),
 };
+
+/** A clip that is stored turned, with the flag that sets it upright again. */
+export function turnedClip(degrees) {
+  const filter = { 90: 'transpose=cclock', 180: 'hflip,vflip', 270: 'transpose=clock' }[degrees];
+  return cached('turned_20260301_120000.mp4', degrees, (path) => {
+    execFileSync('ffmpeg', [
+      '-v',
+      'error',
+      '-i',
+      namedClip(1, { seconds: 2 }).path,
+      '-vf',
+      filter,
+      '-movflags',
+      'faststart',
+      path,
+    ]);
+    const bytes = readFileSync(path);
+    const [cos, sin] = [Math.cos, Math.sin].map((of) => Math.round(of((degrees * Math.PI) / 180)) * 65_536);
+    // The track header's matrix starts 44 bytes after its name, with the rows (cos, sin, 0) and (-sin, cos, 0).
+    [cos, sin, 0, -sin, cos].forEach((value, i) => bytes.writeInt32BE(value, bytes.indexOf('tkhd') + 44 + i * 4));
+    writeFileSync(path, bytes);
+  });
+}

@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { clip } from '../../bench/instruments/footage.ts';
 import { commandOf } from '../../bench/instruments/processes.ts';
-import { dueAt, mixedCameras, noonPlus, VARIABLE } from '../support/cameras.ts';
+import { dueAt, mixedCameras, noonPlus, turnedClip, VARIABLE } from '../support/cameras.ts';
 import { hasXvfb, realWindow } from '../support/window.ts';
 import { yagura } from '../support/yagura.ts';
 
@@ -133,4 +133,11 @@ test.skipIf(!hasXvfb)('closing the window ends Yagura and every process of it', 
   process.kill(app.screen.processes.find((pid) => /--app=/.test(commandOf(pid)) && !/--type=/.test(commandOf(pid))));
   await expect.poll(() => app.child.exitCode).toBe(0);
   await expect.poll(() => app.screen.processes).toEqual([]);
+});
+
+test.skipIf(!hasXvfb)('a file flagged as turned is upright on screen, paused and playing', async () => {
+  await using app = await realWindow(['--paused', turnedClip(90)], { cameras: 1 });
+  await app.ctl('loop', '1', '2');
+  await app.ctl('play');
+  await expect.poll(() => app.screen.showing()[1]).toBeGreaterThan(1000);
 });

@@ -2,6 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import * as av from 'node-av/constants';
 import { Codec, type Stream } from 'node-av/lib';
 import { YaguraError } from '../../../common/errors.ts';
+import type { Rotation } from '../../../common/picture.ts';
 import { DAY, toReading } from '../../../common/time/units.ts';
 import { codecName } from '../../av.ts';
 import type { MediaFile } from '../../file.ts';
@@ -28,6 +29,13 @@ export const firstAudio = ({ context }: Demuxer): Stream | undefined =>
 const isVideo = (stream: Stream): boolean =>
   stream.codecpar.codecType === av.AVMEDIA_TYPE_VIDEO && !stream.hasDisposition(av.AV_DISPOSITION_ATTACHED_PIC);
 
+/** The first row of a display matrix is the cosine and sine of its turn. */
+function rotationOf(matrix: Buffer | null): Rotation {
+  if (!matrix || matrix.length < 8) return 0;
+  const quarters = Math.round(Math.atan2(matrix.readInt32LE(4), matrix.readInt32LE(0)) / (Math.PI / 2));
+  return (((quarters + 4) % 4) * 90) as Rotation;
+}
+
 function videoTrack({ codecpar, sampleAspectRatio: aspect }: Stream): VideoTrack {
   return {
     codecId: codecpar.codecId,
@@ -37,6 +45,7 @@ function videoTrack({ codecpar, sampleAspectRatio: aspect }: Stream): VideoTrack
     codecTag: codecpar.codecTag,
     bitsPerSample: codecpar.bitsPerCodedSample,
     pixelFormat: codecpar.format,
+    rotation: rotationOf(codecpar.getCodedSideData(av.AV_PKT_DATA_DISPLAYMATRIX)),
     ...(aspect.num > 0 && aspect.den > 0 && { pixelAspect: aspect.num / aspect.den }),
   };
 }
