@@ -2,7 +2,7 @@ import { constants, type FileHandle, open, stat } from 'node:fs/promises';
 import { messageOf, YaguraError } from '../common/errors.ts';
 import { fileName } from '../common/recording.ts';
 
-export const systemCode = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | null)?.code;
+const systemCode = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | null)?.code;
 
 /** Names the file and the cause of a failed system call. */
 export function readError(path: string, error: unknown): YaguraError {
@@ -13,6 +13,10 @@ export function readError(path: string, error: unknown): YaguraError {
   if (code === 'EACCES' || code === 'EPERM') return new YaguraError('file-denied', { file });
   return new YaguraError('file-unreadable', { file, cause: code ?? messageOf(error) });
 }
+
+/** The same for a failure to write. */
+export const writeError = (path: string, error: unknown): YaguraError =>
+  new YaguraError('write-failed', { file: path, cause: systemCode(error) ?? messageOf(error) });
 
 /** An original, opened read-only. */
 export class MediaFile {

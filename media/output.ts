@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { lstat, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { messageOf, YaguraError } from '../common/errors.ts';
-import { systemCode } from './file.ts';
+import { YaguraError } from '../common/errors.ts';
+import { writeError } from './file.ts';
 
 /** Has `write` fill a temporary file, which gets its name only when whole. */
 export async function writeWhole(
@@ -18,6 +18,6 @@ export async function writeWhole(
   } catch (error) {
     await rm(temporary, { force: true }).catch(() => undefined);
     if (error instanceof YaguraError) throw error;
-    throw new YaguraError('write-failed', { file: path, cause: systemCode(error) ?? messageOf(error) });
+    throw writeError(path, error);
   }
 }

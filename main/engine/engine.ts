@@ -2,8 +2,8 @@ import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { WebSocket } from 'ws';
 import { ENGINE_ARGUMENTS, type EngineApi, type Launch, type WindowApi } from '../../common/api/engine.ts';
-import { messageOf, toProblem, YaguraError } from '../../common/errors.ts';
-import { systemCode } from '../../media/file.ts';
+import { toProblem, YaguraError } from '../../common/errors.ts';
+import { writeError } from '../../media/file.ts';
 import { MediaHost } from '../media-process/host.ts';
 import { version } from '../paths.ts';
 import { Corrections } from './corrections.ts';
@@ -47,7 +47,7 @@ export class Engine {
     try {
       engine = new Engine(home);
     } catch (error) {
-      throw new YaguraError('write-failed', { file: home, cause: systemCode(error) ?? messageOf(error) });
+      throw writeError(home, error);
     }
     engine.#media.start();
     engine.#server = await listen(engine.#guard, {

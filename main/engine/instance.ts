@@ -6,8 +6,8 @@ import { WebSocket } from 'ws';
 import * as z from 'zod/mini';
 import { type EngineApi, ROUTES, socketProtocols } from '../../common/api/engine.ts';
 import { connectRpc, type Remote } from '../../common/api/rpc.ts';
-import { messageOf, YaguraError } from '../../common/errors.ts';
-import { systemCode } from '../../media/file.ts';
+import { YaguraError } from '../../common/errors.ts';
+import { writeError } from '../../media/file.ts';
 
 const instanceSchema = z.object({ version: z.literal(1), pid: z.int(), port: z.int(), secret: z.string() });
 
@@ -39,7 +39,7 @@ export async function startingTurn(home: string): Promise<Disposable> {
       await setTimeout(25);
     }
   } catch (error) {
-    throw new YaguraError('write-failed', { file: home, cause: systemCode(error) ?? messageOf(error) });
+    throw writeError(home, error);
   }
   const turn = new DisposableStack();
   turn.defer(() => rmSync(lock, { recursive: true, force: true }));

@@ -10,7 +10,8 @@ export interface Timing {
   firstReading: number | null;
 }
 
-const ASSUMED_FRAME_MS = 40;
+/** A frame's length where nothing says: 25 a second. */
+export const ASSUMED_FRAME_MS = 40;
 /** A pause is a gap if it is longer than this and than `GAP_FACTOR` times the spacing on both sides of it. */
 const GAP_MS = 1000;
 const GAP_FACTOR = 3;

@@ -7,6 +7,7 @@ import { DAY, toReading } from '../../../common/time/units.ts';
 import { codecName } from '../../av.ts';
 import type { MediaFile } from '../../file.ts';
 import { HIDDEN, LEADING, type PacketLog } from '../../index/packet-log.ts';
+import { ASSUMED_FRAME_MS } from '../../index/timing.ts';
 import { firstPicture } from '../bitstream.ts';
 import { ClockFit } from '../clock-fit.ts';
 import type { AudioTrack, VideoTrack } from '../format.ts';
@@ -15,7 +16,6 @@ import { Demuxer, msPerTick } from './demuxer.ts';
 import { readOnvifStart } from './onvif-start.ts';
 
 const SLICE_MS = 4;
-const ASSUMED_FRAME_MS = 40;
 const HXVS_TABLE_BYTES = 200_016;
 const MAX_DATA_BYTES = 128;
 
