@@ -9,7 +9,7 @@ const FOLDERS = ['common', 'media', 'main', 'renderer', 'locales', 'bench', 'tes
 const NODE = { regex: '^(node:|node-av|electron$|ws$)', message: 'This code runs in the page.' };
 const REACT = { regex: '^(react|zustand|radix-ui)|\\.tsx$|/app/', message: 'The player knows nothing of React.' };
 const FFMPEG = {
-  regex: '^node-av|/media/(?!(file|text)\\.ts$)',
+  regex: '^node-av|/media/(?!(file|folder|text|checksum)\\.ts$)',
   allowTypeImports: true,
   message: 'FFmpeg is loaded only in the media process.',
 };

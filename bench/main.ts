@@ -1,6 +1,7 @@
 // npm run bench -- [NAME...] [--rounds N] [--json]
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
+import { benchIndex } from './indexing.ts';
 import { benchLength } from './length.ts';
 import { type Finding, isMet, print } from './report.ts';
 import { benchWall, WALLS } from './wall.ts';
@@ -10,6 +11,7 @@ const BENCHMARKS: Record<string, (rounds: number) => Promise<Finding>> = {
     Object.keys(WALLS).map((name) => [name, (rounds: number) => benchWall(name as keyof typeof WALLS, rounds)]),
   ),
   length: benchLength,
+  index: benchIndex,
 };
 
 const { values, positionals } = parseArgs({

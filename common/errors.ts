@@ -9,6 +9,22 @@ export type ErrorCode =
   | 'not-video'
   | 'no-frames'
   | 'no-index'
+  | 'index-lost'
+  | 'wrong-reference'
+  | 'closed-format'
+  | 'self-playing'
+  | 'encrypted'
+  | 'wrong-key'
+  | 'bad-key-file'
+  | 'card-damaged'
+  | 'card-empty'
+  | 'card-without-video'
+  | 'no-day'
+  | 'several-sources'
+  | 'sound-only'
+  | 'rate-fixed'
+  | 'not-joined'
+  | 'no-entry'
   | 'no-channel'
   | 'unsupported-codec'
   | 'picture-too-large'
@@ -66,3 +82,10 @@ export function toProblem(error: unknown): Problem {
 }
 
 export const fromProblem = ({ code, values }: Problem): YaguraError => new YaguraError(code, values);
+
+export const hasCode = (error: unknown, ...codes: ErrorCode[]): error is YaguraError =>
+  error instanceof YaguraError && codes.includes(error.code);
+
+/** A key would open the file. */
+export const isLocked = (problem: Problem | null): boolean =>
+  problem?.code === 'encrypted' || problem?.code === 'wrong-key';

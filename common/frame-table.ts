@@ -21,6 +21,8 @@ export interface FrameData {
   packets: Uint32Array;
   /** The frames at which decoding can start. The first is frame 0. */
   keys: Uint32Array;
+  /** The keyframes at which a decoder must start afresh: another file or another codec begins. */
+  restarts: number[];
   packetCount: number;
   durationMs: number;
   holes: Hole[];
@@ -138,12 +140,20 @@ export class FrameTable {
 
   /** Whether that run reaches `frame` by going on, at no more cost than starting again. */
   canContinue(run: DecodeRun, frame: number): boolean {
-    const cutShort = run.drained && run.nextPacket < this.data.packetCount;
-    return !cutShort && frame >= run.nextFrame && this.packetOf(this.keyOf(frame)) <= run.nextPacket;
+    const last = this.#lastPacketAfter(run.key);
+    const cutShort = run.drained && run.nextPacket <= last;
+    const keyPacket = this.packetOf(this.keyOf(frame));
+    return !cutShort && frame >= run.nextFrame && keyPacket <= Math.min(run.nextPacket, last);
   }
 
   /** The last packet that a run may be fed. A keyframe that is wanted `alone` needs no other. */
   lastPacketFor(run: DecodeRun, frame: number, alone: boolean): number {
-    return alone && frame === run.key ? this.packetOf(frame) : this.data.packetCount - 1;
+    return alone && frame === run.key ? this.packetOf(frame) : this.#lastPacketAfter(run.key);
+  }
+
+  #lastPacketAfter(key: number): number {
+    const { restarts, packetCount } = this.data;
+    const next = restarts[lastAtOrBefore(restarts.length, (i) => restarts[i]!, key) + 1];
+    return (next === undefined ? packetCount : this.packetOf(next)) - 1;
   }
 }

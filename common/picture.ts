@@ -14,6 +14,8 @@ export interface Look {
   box: Size | null;
   /** Show half-width pictures at 16:9. */
   widen: boolean;
+  /** Show one field, so that moving things have no combed edges. */
+  deinterlace: boolean;
   /** Decoding may cut corners that a small moving picture hides. */
   draft: boolean;
   /** No frame near this one is wanted, so nothing is decoded ahead. */

@@ -1,19 +1,29 @@
-import type { MessageValues } from './errors.ts';
+import type { MessageValues, Problem } from './errors.ts';
 import type { Rotation, Size } from './picture.ts';
+import type { Span } from './time/spans.ts';
 import type { EpochMs } from './time/units.ts';
 
-/** One camera of one file. Channels count from 1. */
+/** One camera's footage: in a file, a run of files, a memory card or a folder of stills. Channels count from 1. */
 export interface Source {
   path: string;
   channel: number;
+  /** The files that carry on from `path`, in order. */
+  more?: string[];
+  /** Only the recordings that begin on this day, as `2026-03-01`, where there are many days of them. */
+  day?: string;
+  /** Frames a second, by the user's word, for footage that has no times. */
+  rate?: number;
+  /** A healthy file of the same camera, for an MP4 that has lost its index. */
+  reference?: string;
 }
 
-export const sourceKey = ({ path, channel }: Source): string => `${channel}:${path}`;
+export const sourceKey = ({ path, channel, day = '' }: Source): string => `${channel}:${day}:${path}`;
 export const fileName = (path: string): string => path.split(/[\\/]/).findLast(Boolean) ?? path;
 export const isAddress = (source: string): boolean => /^[a-z][a-z0-9+.-]+:\/\//i.test(source);
 
 /** Where a wall time came from, most trusted first. */
-export type ClockSource = 'stream' | 'container' | 'sidecar' | 'name' | 'file-date';
+export const CLOCK_SOURCES = ['stream', 'container', 'sidecar', 'name', 'file-date'] as const;
+export type ClockSource = (typeof CLOCK_SOURCES)[number];
 
 /** The wall time of a recording's first frame. */
 export interface Start {
@@ -39,6 +49,8 @@ export interface VideoInfo extends Size {
   /** Degrees clockwise that the file says to turn its pictures by. The size is that of the unturned ones. */
   rotation: Rotation;
   colour: Colour;
+  /** The stream says that each picture is two fields. Many interlaced ones do not say. */
+  interlaced: boolean;
   /** The codec as WebCodecs names it, or null if only the engine can decode this stream. */
   webCodec: string | null;
   /** Parameter sets in base64: an MP4-style configuration record, or Annex B. */
@@ -60,21 +72,57 @@ export type WarningCode =
   | 'name-disagrees'
   | 'ambiguous-date'
   | 'file-date'
-  | 'sound-unsupported';
+  | 'sound-unsupported'
+  | 'rate-assumed'
+  | 'recovered'
+  | 'recovered-with'
+  | 'embedded'
+  | 'stills-left-out'
+  | 'overlap'
+  | 'left-out';
 
 export interface Warning {
   code: WarningCode;
   values: MessageValues;
+  /** Which of several files it is about. */
+  file?: string;
+  cause?: Problem;
+}
+
+/** The even spacing given to frames that have no times of their own, and whose word it is. */
+export interface Pace {
+  rate: number;
+  from: 'stream' | 'reference' | 'assumed' | 'user';
+}
+
+/** A scheme by which a device signs its footage. Yagura sees that one is there, and does not verify it. */
+export type Signature = 'onvif-media' | 'onvif-export' | 'axis';
+
+/** One of the files of a joined recording, and where it lies in it. */
+export interface PartInfo extends Span {
+  path: string;
 }
 
 export interface RecordingInfo {
   format: string;
   channels: number;
   fileBytes: number;
-  video: VideoInfo;
+  /** Null for sound alone. The frames are then its packets. */
+  video: VideoInfo | null;
+  /** Every video codec that it uses, in order. */
+  codecs: string[];
   audio: AudioInfo | null;
   start: Start;
+  pace: Pace | null;
+  encrypted: boolean;
+  signature: Signature | null;
+  parts: PartInfo[];
   warnings: Warning[];
-  /** How much of the file is indexed, from 0 to 1. Until it is 1, frames are still being added at the end. */
+  /** How much is indexed, from 0 to 1. Until it is 1, frames are still being added at the end. */
   indexed: number;
+}
+
+export interface Checksum {
+  path: string;
+  sha256: string;
 }

@@ -29,10 +29,12 @@ export function createTranslator(language: Language): Translator {
     const marked = i18n.t(key, { replace: Object.fromEntries(names.map((name) => [name, `\uE000${name}\uE001`])) });
     return marked.replace(/\uE000(\w+)\uE001/g, (_mark, name: string) => String(values[name]));
   };
+  const problem = ({ code, values }: Problem) => t(`error.${code}`, values);
   return {
     language,
     t,
-    problem: ({ code, values }) => t(`error.${code}`, values),
-    warning: ({ code, values }) => t(`warning.${code}`, values),
+    problem,
+    warning: ({ code, values, file, cause }) =>
+      (file ? `${file}: ` : '') + t(`warning.${code}`, cause ? { ...values, cause: problem(cause) } : values),
   };
 }

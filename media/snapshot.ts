@@ -6,6 +6,7 @@ import type { Start } from '../common/recording.ts';
 import { formatReading } from '../common/time/format.ts';
 import { resolveTime, type TypedTime } from '../common/time/parse.ts';
 import { toReading } from '../common/time/units.ts';
+import { Deinterlacer } from './decode/deinterlacer.ts';
 import { FrameDecoder } from './decode/frame-decoder.ts';
 import { encodeStill, type StillType } from './decode/still.ts';
 import { writeWhole } from './output.ts';
@@ -17,6 +18,7 @@ export interface SnapshotRequest {
   output: string;
   type: StillType;
   replace: boolean;
+  deinterlace?: boolean;
 }
 
 export interface Snapshot {
@@ -43,16 +45,21 @@ function elapsedAt(time: TypedTime, start: Start, table: FrameTable): number {
 
 /** Writes one frame of a wholly indexed recording as a picture file. */
 export async function snapshot(recording: Recording, request: SnapshotRequest, threads: number): Promise<Snapshot> {
-  const { file, format, index, info } = recording;
-  const { table } = index;
+  const { name: file, table, info } = recording;
+  if (!info.video) throw new YaguraError('sound-only', { file });
   const elapsed = typeof request.which === 'number' ? null : elapsedAt(request.which, info.start, table);
   const frame = typeof request.which === 'number' ? request.which : table.frameAt(elapsed!);
-  if (frame >= table.count) throw new YaguraError('no-frame', { file: file.name, frame, last: table.count - 1 });
+  if (frame >= table.count) throw new YaguraError('no-frame', { file, frame, last: table.count - 1 });
 
-  await using decoder = new FrameDecoder(file, format);
-  const picture = await decoder.decode(index, frame, { alone: true, threads });
-  if (!picture) throw new YaguraError('frame-damaged', { file: file.name, frame });
-  const bytes = await encodeStill(picture, info.video, request.type);
+  await using decoder = new FrameDecoder(recording);
+  const picture = await decoder.decode(frame, { alone: true, threads });
+  if (!picture) throw new YaguraError('frame-damaged', { file, frame });
+  using deinterlacer = new Deinterlacer();
+  const bytes = await encodeStill(
+    request.deinterlace ? await deinterlacer.apply(picture) : picture,
+    info.video,
+    request.type,
+  );
   await writeWhole(request.output, (path) => writeFile(path, bytes), { replace: request.replace });
   return {
     frame,

@@ -1,14 +1,20 @@
 import * as z from 'zod/mini';
 import { YaguraError } from '../errors.ts';
-import { LAYOUTS } from './engine.ts';
+import { frameRateSchema, LAYOUTS } from './engine.ts';
 import { LANGUAGES, MAX_VOLUME } from './settings.ts';
 
 export const MAX_RATE = 16;
 export const MAX_TILES = 16;
 
 /** Reads `2`, `-0.5`, `1/16` and `4x`. */
-function toNumber(text: string): number {
-  const [, top, bottom = 1] = /^([+-]?\d*\.?\d+)(?:\/(\d+))?[x%]?$/i.exec(text.normalize('NFKC').trim()) ?? [];
+export function toNumber(text: string): number {
+  const [, top, bottom = 1] =
+    /^([+-]?\d*\.?\d+)(?:\/(\d+))?[x%]?$/i.exec(
+      text
+        .normalize('NFKC')
+        .trim()
+        .replace(/,(?=\d\d?$)/, '.'),
+    ) ?? [];
   return Number(top) / Number(bottom);
 }
 
@@ -31,6 +37,8 @@ export const COMMANDS = {
     args: z.tuple([text, z.optional(tile), z.optional(number(z.int().check(z.minimum(1))))]),
     usage: 'FILE [TILE [CHANNEL]]',
   },
+  'open-entry': { args: z.tuple([number(z.int().check(z.minimum(1))), z.optional(tile)]), usage: 'N [TILE]' },
+  'remove-entry': { args: z.tuple([number(z.int().check(z.minimum(1)))]), usage: 'N' },
   remove: { args: z.tuple([text]), usage: 'FILE' },
   'add-files': none,
   'add-folder': none,
@@ -38,6 +46,18 @@ export const COMMANDS = {
   close: onTile,
   'close-all': none,
   retry: onTile,
+  split: onTile,
+  'join-files': toggle,
+  'enter-key': onTile,
+  'key-file': { args: z.tuple([text]), usage: 'FILE' },
+  'frame-rate': {
+    args: z.tuple([z.union([z.literal('auto'), number(frameRateSchema)]), z.optional(tile)]),
+    usage: 'RATE|auto [TILE]',
+  },
+  'set-frame-rate': onTile,
+  reference: { args: z.tuple([text, z.optional(tile)]), usage: 'FILE [TILE]' },
+  'pick-reference': onTile,
+  checksum: onTile,
   play: none,
   pause: none,
   'play-pause': none,
@@ -69,6 +89,7 @@ export const COMMANDS = {
   swap: { args: z.tuple([tile, tile]), usage: 'TILE TILE' },
   enlarge: onTile,
   widen: onTile,
+  deinterlace: onTile,
   fullscreen: toggle,
   playlist: toggle,
   details: toggle,

@@ -1,3 +1,5 @@
+export type PickKind = 'files' | 'file' | 'folder';
+
 export interface NativeMenuItem {
   label: string;
   /** A command and its arguments. An item with none is a separator. */
@@ -15,7 +17,7 @@ export interface NativeMenu {
 export interface Desktop {
   /** True where menus belong to the screen rather than to the window. */
   hasScreenMenu: boolean;
-  pick(kind: 'files' | 'folder', title: string, startIn: string): Promise<string[]>;
+  pick(kind: PickKind, title: string, startIn: string): Promise<string[]>;
   pathOf(droppedFile: unknown): string;
   setMenu(menus: NativeMenu[]): void;
   onCommand(run: (words: string[]) => void): void;

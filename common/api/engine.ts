@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import type { Problem } from '../errors.ts';
-import type { Source } from '../recording.ts';
+import { FRAME_RATES, MAX_FOLDER_ENTRIES, MAX_KEYS } from '../limits.ts';
+import type { Checksum, Source } from '../recording.ts';
 import { LANGUAGES, type Settings, settingsSchema } from './settings.ts';
 
 export const ROUTES = { rpc: '/api/rpc', mediaRequests: '/api/media/requests', mediaReplies: '/api/media/replies' };
@@ -13,12 +14,39 @@ export const LAYOUTS = [1, 4, 9, 16] as const;
 export type Layout = (typeof LAYOUTS)[number];
 
 const path = z.string().check(z.minLength(1), z.maxLength(32_768));
-export const sourceSchema = z.object({ path, channel: z.int().check(z.minimum(1), z.maximum(256)) });
+export const frameRateSchema = z.number().check(z.minimum(FRAME_RATES.least), z.maximum(FRAME_RATES.most));
+export const sourceSchema = z.object({
+  path,
+  channel: z.int().check(z.minimum(1), z.maximum(256)),
+  more: z.optional(z.array(path).check(z.maxLength(MAX_FOLDER_ENTRIES))),
+  day: z.optional(z.iso.date()),
+  rate: z.optional(frameRateSchema),
+  reference: z.optional(path),
+});
+
+/** What a user has told Yagura about a recording. */
+export const correctionSchema = z.object({
+  /** What to add to its clock. */
+  offsetMs: z.optional(z.int()),
+  rate: sourceSchema.shape.rate,
+  reference: sourceSchema.shape.reference,
+});
+export type Correction = z.infer<typeof correctionSchema>;
+
+export interface Expansion {
+  /** A `spare` one is another day of a camera that has a later one, and gets no tile by itself. */
+  found: { source: Source; spare: boolean }[];
+  problems: Problem[];
+}
 
 /** What `yagura play` asks of a window. */
 export const launchSchema = z.object({
   paths: z.array(path),
   channel: z.optional(sourceSchema.shape.channel),
+  day: sourceSchema.shape.day,
+  fps: sourceSchema.shape.rate,
+  reference: sourceSchema.shape.reference,
+  separate: z.optional(z.boolean()),
   sync: z.optional(z.boolean()),
   paused: z.optional(z.boolean()),
   at: z.optional(z.string()),
@@ -52,13 +80,17 @@ export interface EngineApi {
   /** Makes the caller the window that commands go to. */
   hello(): Promise<Welcome>;
   saveSettings(changes: Partial<Settings>): Promise<void>;
-  /** Files stay as they are, and folders become the recordings in them. */
-  expand(paths: string[]): Promise<{ files: string[]; problems: Problem[] }>;
+  /** The recordings in those files and folders. With `join`, a camera's consecutive files are one. */
+  expand(paths: string[], join: boolean): Promise<Expansion>;
   browse(folder: string): Promise<FolderListing>;
   places(): Promise<Place[]>;
-  /** The milliseconds that the user adds to a recording's clock. */
-  correction(source: Source): Promise<number>;
-  saveCorrection(source: Source, ms: number): Promise<void>;
+  correction(source: Source): Promise<Correction>;
+  /** Replaces all that was stored for that recording. */
+  saveCorrection(source: Source, correction: Correction): Promise<void>;
+  /** Keys are tried on every encrypted file, and forgotten when Yagura quits. */
+  addKeys(keys: string[]): Promise<void>;
+  addKeyFile(path: string): Promise<void>;
+  checksums(paths: string[]): Promise<Checksum[]>;
   makeDemo(): Promise<string[]>;
   log(level: 'info' | 'error', text: string): Promise<void>;
   /** Runs a command in the window. */
@@ -74,11 +106,14 @@ export interface EngineApi {
 export const ENGINE_ARGUMENTS: { [Name in keyof EngineApi]: z.ZodMiniType<Parameters<EngineApi[Name]>> } = {
   hello: z.tuple([]),
   saveSettings: z.tuple([z.partial(settingsSchema)]),
-  expand: z.tuple([z.array(path)]),
+  expand: z.tuple([z.array(path), z.boolean()]),
   browse: z.tuple([path]),
   places: z.tuple([]),
   correction: z.tuple([sourceSchema]),
-  saveCorrection: z.tuple([sourceSchema, z.int()]),
+  saveCorrection: z.tuple([sourceSchema, correctionSchema]),
+  addKeys: z.tuple([z.array(z.string().check(z.minLength(1), z.maxLength(256))).check(z.maxLength(MAX_KEYS))]),
+  addKeyFile: z.tuple([path]),
+  checksums: z.tuple([z.array(path)]),
   makeDemo: z.tuple([]),
   log: z.tuple([z.enum(['info', 'error']), z.string()]),
   control: z.tuple([z.string(), z.array(z.string())]),

@@ -19,6 +19,7 @@ const side = upTo(MAX_PICTURE_SIDE, 1);
 const look = z.object({
   box: z.nullable(z.object({ width: side, height: side })),
   widen: z.boolean(),
+  deinterlace: z.boolean(),
   draft: z.boolean(),
   alone: z.boolean(),
 });

@@ -30,6 +30,12 @@ function hourOfDay(hour: number, half: string | undefined): number {
   return hour < 1 || hour > 12 ? Infinity : (hour % 12) + (half === 'pm' ? 12 : 0);
 }
 
+/** The midnight that begins a typed date. */
+export function parseDay(text: string): ReadingMs | null {
+  const [, year, month, day] = new RegExp(`^${DATE}$`).exec(`${tidy(text)} `) ?? [];
+  return year ? readingOf(Number(year), Number(month), Number(day), 0, 0, 0) : null;
+}
+
 export function parseTime(text: string): TypedTime {
   const seconds = SECONDS.exec(tidy(text));
   if (seconds) return { kind: 'elapsed', ms: Number(seconds[1]) * SECOND + fractionMs(seconds[2]) };

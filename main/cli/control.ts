@@ -8,7 +8,7 @@ import { absolute } from './options.ts';
 /** The window has another working folder, so paths are made whole here. */
 function withAbsolutePaths(command: string, args: string[]): string[] {
   if (command === 'add') return args.map(absolute);
-  return command === 'open' || command === 'remove' ? [absolute(args[0]!), ...args.slice(1)] : args;
+  return ['open', 'remove', 'key-file', 'reference'].includes(command) ? [absolute(args[0]!), ...args.slice(1)] : args;
 }
 
 /** Runs a command in the window, and returns what to print. */

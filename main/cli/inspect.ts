@@ -1,18 +1,16 @@
 import { FrameTable } from '../../common/frame-table.ts';
-import { fileName, type RecordingInfo, type Source } from '../../common/recording.ts';
+import type { RecordingInfo } from '../../common/recording.ts';
 import { formatDuration, formatInstant, formatZone } from '../../common/time/format.ts';
 import type { Translator } from '../../locales/translator.ts';
+import { checksums } from '../../media/checksum.ts';
 import type { SnapshotRequest } from '../../media/snapshot.ts';
-import { MediaHost } from '../media-process/host.ts';
-import { dataFolder } from '../paths.ts';
+import { type SourceOptions, withSource } from './source.ts';
 import { oneLine } from './words.ts';
-
-const openHost = () =>
-  new MediaHost(dataFolder(), { demoProgress: () => undefined, log: () => undefined, broken: () => undefined });
 
 function report(info: RecordingInfo, table: FrameTable, withFrames: boolean, words: Translator) {
   const { start, video } = info;
-  const timeAt = (elapsedMs: number) => formatInstant(start.at + table.recordedTimeAt(elapsedMs), start.offsetMinutes);
+  const timeAt = (elapsedMs: number, plusMs = 0) =>
+    formatInstant(start.at + table.recordedTimeAt(elapsedMs) + plusMs, start.offsetMinutes);
   const holes = (damaged: boolean) =>
     table.data.holes
       .filter((hole) => hole.damaged === damaged)
@@ -20,13 +18,16 @@ function report(info: RecordingInfo, table: FrameTable, withFrames: boolean, wor
   return {
     format: info.format,
     channels: info.channels,
-    video: {
+    video: video && {
       codec: video.codec,
+      codecs: info.codecs,
       width: video.width,
       height: video.height,
       rotation: video.rotation,
+      interlaced: video.interlaced,
       frames: table.count,
-      rate: Number(table.rate.toFixed(3)),
+      rate: Number((info.pace?.rate ?? table.rate).toFixed(3)),
+      rateFrom: info.pace?.from ?? ('times' as const),
     },
     audio: info.audio,
     start: timeAt(0),
@@ -36,59 +37,76 @@ function report(info: RecordingInfo, table: FrameTable, withFrames: boolean, wor
     zone: { offset: formatZone(start.offsetMinutes), assumed: start.known !== 'both' },
     gaps: holes(false),
     damage: holes(true),
+    encrypted: info.encrypted,
+    signature: info.signature && { scheme: info.signature, verified: false },
+    recordings: info.parts.map(({ path, from, to }) => ({ path, start: timeAt(from), end: timeAt(to - 1, 1) })),
     warnings: info.warnings.map(words.warning),
     ...(withFrames && {
-      frames: Array.from(table.data.times, (ms, frame) => ({ time: timeAt(ms), key: table.isKey(frame) })),
+      frames: Array.from(video ? table.data.times : [], (ms, frame) => ({ time: timeAt(ms), key: table.isKey(frame) })),
     }),
   };
 }
 
 export async function info(
-  source: Source,
-  options: { json?: boolean; frames?: boolean },
+  paths: string[],
+  options: SourceOptions & { json?: boolean; frames?: boolean; sha256?: boolean },
   words: Translator,
 ): Promise<string> {
-  using host = openHost();
-  const found = await host.call(fileName(source.path), (media) => media.inspect(source));
+  const found = await withSource(paths, options, async (media, source) => ({
+    source,
+    ...(await media.inspect(source)),
+  }));
   const table = new FrameTable(found.frames);
-  const result = report(found.info, table, options.frames ?? false, words);
+  const sums = options.sha256 ? await checksums(found.info.parts.map(({ path }) => path)) : undefined;
+  const result = {
+    ...report(found.info, table, options.frames ?? false, words),
+    ...(sums && { sha256: sums.length === 1 ? sums[0]!.sha256 : null, checksums: sums }),
+  };
   if (options.json) return JSON.stringify(result);
 
   const { t } = words;
   const { video, audio, zone } = result;
   const rows = [
-    [t('details.file'), oneLine(source.path)],
+    [t('details.file'), found.source.path],
     [t('details.format'), result.format],
     [t('details.channels'), result.channels],
-    [
-      t('details.video'),
-      `${video.codec} ${video.width}x${video.height}, ${t('details.rate-value', { rate: video.rate })}`,
-    ],
-    [t('details.frames'), video.frames],
+    ...(video
+      ? [
+          [t('details.video'), `${video.codecs.join(', ')} ${video.width}x${video.height}`],
+          [t('details.rate'), t(`pace.${video.rateFrom}`, { rate: video.rate })],
+          [t('details.frames'), video.frames],
+        ]
+      : [[t('details.video'), t('details.none')]]),
     [t('details.sound'), audio ? `${audio.codec} ${audio.sampleRate} Hz` : t('details.none')],
     [t('details.start'), result.start],
     [t('details.end'), result.end],
     [t('details.length'), formatDuration(table.data.durationMs)],
     [t('details.clock'), t(`clock.${result.clock}`)],
     [t('details.zone'), t(zone.assumed ? 'details.zone-assumed' : 'details.zone-known', { zone: zone.offset })],
+    [t('details.signature'), t(`signature.${found.info.signature ?? 'none'}`)],
+    ...(result.encrypted ? [[t('details.encryption'), t('details.unlocked')]] : []),
+    ...(sums ?? []).map(({ path, sha256 }) => ['SHA-256', `${sha256}  ${path}`]),
+    ...(result.recordings.length > 1 ? result.recordings : []).map(({ path, start, end }) => [
+      t('details.recording'),
+      `${start} – ${end}  ${path}`,
+    ]),
     ...result.gaps.map(({ from, to }) => [t('details.gap'), `${from} – ${to}`]),
     ...result.warnings.map((warning) => [t('details.warning'), warning]),
   ];
   const frames = result.frames?.map(({ time, key }, frame) => `${frame}\t${time}${key ? '\tkey' : ''}`) ?? [];
-  return [...rows.map(([name, value]) => `${name}: ${value}`), ...frames].join('\n');
+  return [...rows.map(([name, value]) => oneLine(`${name}: ${value}`)), ...frames].join('\n');
 }
 
 export async function snapshot(
-  source: Source,
+  paths: string[],
   request: SnapshotRequest,
-  json: boolean,
+  options: SourceOptions & { json?: boolean },
   { t }: Translator,
 ): Promise<string> {
-  using host = openHost();
-  const made = await host.call(fileName(source.path), (media) => media.snapshot(source, request));
+  const made = await withSource(paths, options, (media, source) => media.snapshot(source, request));
   const { frame, width, height, inGap } = made;
   const time = formatInstant(made.start.at + made.recordedMs, made.start.offsetMinutes);
-  if (json) return JSON.stringify({ output: request.output, frame, time, width, height, inGap });
+  if (options.json) return JSON.stringify({ output: request.output, frame, time, width, height, inGap });
   if (inGap) console.error(t('cli.snapshot-in-gap'));
   return t('cli.snapshot-made', { file: oneLine(request.output), frame, time });
 }

@@ -1,18 +1,16 @@
 import { extname, resolve } from 'node:path';
 import { InvalidArgumentError } from 'commander';
-import { toProblem, YaguraError } from '../../common/errors.ts';
+import { toNumber } from '../../common/api/commands.ts';
+import { toProblem } from '../../common/errors.ts';
+import { FRAME_RATES } from '../../common/limits.ts';
 import type { Size } from '../../common/picture.ts';
-import { isAddress, type Source } from '../../common/recording.ts';
-import { parseTime } from '../../common/time/parse.ts';
+import { isAddress } from '../../common/recording.ts';
+import { formatDate } from '../../common/time/format.ts';
+import { parseDay, parseTime } from '../../common/time/parse.ts';
 import type { Translator } from '../../locales/translator.ts';
 import type { StillType } from '../../media/decode/still.ts';
 
 export const absolute = (source: string): string => (isAddress(source) ? source : resolve(source));
-
-export function fileSource(path: string, channel = 1): Source {
-  if (isAddress(path)) throw new YaguraError('address-unsupported');
-  return { path: resolve(path), channel };
-}
 
 const STILL_TYPES: Record<string, StillType | undefined> = {
   '.png': 'png',
@@ -32,6 +30,15 @@ export function optionReaders({ t, problem }: Translator) {
       const [, width, height] = /^([1-9]\d{1,4})[x×]([1-9]\d{1,4})$/i.exec(text) ?? [];
       if (!width) throw new InvalidArgumentError(t('cli.expect-size'));
       return { width: Number(width), height: Number(height) };
+    },
+    frameRate: (text: string): number => {
+      if (toNumber(text) >= FRAME_RATES.least && toNumber(text) <= FRAME_RATES.most) return toNumber(text);
+      throw new InvalidArgumentError(t('cli.expect-rate', FRAME_RATES));
+    },
+    day: (text: string): string => {
+      const midnight = parseDay(text);
+      if (midnight === null) throw new InvalidArgumentError(t('cli.expect-day'));
+      return formatDate(midnight);
     },
     time: (text: string): string => {
       try {

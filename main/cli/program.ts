@@ -8,18 +8,17 @@ import type { Translator } from '../../locales/translator.ts';
 import type { StillType } from '../../media/decode/still.ts';
 import { version } from '../paths.ts';
 import { SHELL_NAMES } from '../shell/shell.ts';
-import { absolute, fileSource, optionReaders } from './options.ts';
+import { absolute, optionReaders } from './options.ts';
+import type { SourceOptions } from './source.ts';
 
-interface Shared {
-  json?: boolean;
-  channel?: number;
-}
+type Shared = SourceOptions & { json?: boolean };
 type PlayOptions = Shared & Omit<Launch, 'paths' | 'layout'> & { layout?: string; size?: Size };
 type SnapshotOptions = Shared & {
   frame?: number;
   at?: string;
   output: { path: string; type: StillType };
   force?: boolean;
+  deinterlace?: boolean;
 };
 
 const print = (text: string | undefined): void => void (text !== undefined && console.log(text));
@@ -41,17 +40,24 @@ export function createProgram(words: Translator): Command {
       .description(description)
       .option('--json', t('cli.json'))
       .addOption(new Option('--lang <language>', t('command.language')).choices(LANGUAGES));
-  const channel = () => new Option('--channel <n>', t('cli.channel')).argParser(read.whole(1, 256));
+  /** A command that reads footage. */
+  const reading = (signature: string, description: string, isDefault = false) =>
+    command(signature, description, isDefault)
+      .option('--channel <n>', t('cli.channel'), read.whole(1, 256))
+      .option('--day <date>', t('cli.day'), read.day)
+      .option('--key-file <file>', t('cli.key-file'))
+      .option('--fps <rate>', t('cli.fps'), read.frameRate)
+      .option('--reference <file>', t('cli.reference'), absolute);
 
-  command('play [sources...]', t('cli.play'), true)
+  reading('play [sources...]', t('cli.play'), true)
     .option('--sync', t('command.sync'))
     .option('--paused', t('cli.paused'))
     .option('--at <time>', t('cli.at'), read.time)
     .addOption(new Option('--layout <tiles>', t('command.layout')).choices(LAYOUTS.map(String)))
+    .option('--separate', t('cli.separate'))
     .option('--wall', t('cli.wall'))
     .option('--size <WxH>', t('cli.size'), read.size)
-    .addOption(channel())
-    .action(async (sources: string[], { layout, size, json, ...options }: PlayOptions, self: Command) => {
+    .action(async (sources: string[], { layout, size, json, keyFile, ...options }: PlayOptions, self: Command) => {
       const named = process.env.YAGURA_SHELL || undefined;
       const shells = SHELL_NAMES.filter((name) => (named ?? name) === name);
       if (named && named !== 'none' && shells.length === 0) self.error(t('cli.bad-shell', { shell: named }));
@@ -61,7 +67,7 @@ export function createProgram(words: Translator): Command {
         layout: layout ? (Number(layout) as Layout) : undefined,
       };
       const { watch } = await import('./watch.ts');
-      await watch(launch, { shells, insist: named !== undefined && named !== 'none', size, json }, words);
+      await watch(launch, { shells, insist: named !== undefined && named !== 'none', size, json, keyFile }, words);
     });
 
   command('serve', t('cli.serve')).action(async ({ json, lang }: PlayOptions) => {
@@ -77,38 +83,27 @@ export function createProgram(words: Translator): Command {
       print(await control(name, args, json, words));
     });
 
-  command('info <file>', t('cli.info'))
+  reading('info <files...>', t('cli.info'))
     .option('--frames', t('cli.frames'))
-    .addOption(channel())
-    .action(async (file: string, options: Shared & { frames?: boolean }) => {
+    .option('--sha256', t('cli.sha256'))
+    .action(async (files: string[], options: Shared & { frames?: boolean; sha256?: boolean }) => {
       const { info } = await import('./inspect.ts');
-      print(await info(fileSource(file, options.channel), options, words));
+      print(await info(files, options, words));
     });
 
-  command('snapshot <source>', t('cli.snapshot'))
+  reading('snapshot <files...>', t('cli.snapshot'))
     .addOption(new Option('--frame <n>', t('cli.frame')).argParser(read.whole(0, MAX_FRAMES)).conflicts('at'))
     .option('--at <time>', t('cli.at'), read.time)
     .requiredOption('-o, --output <file>', t('cli.output'), read.still)
     .option('--force', t('cli.force'))
-    .addOption(channel())
-    .action(
-      async (
-        file: string,
-        { frame, at, output, force = false, json = false, channel }: SnapshotOptions,
-        self: Command,
-      ) => {
-        const which = frame ?? parseTime(at ?? self.error(t('cli.frame-or-at')));
-        const { snapshot } = await import('./inspect.ts');
-        print(
-          await snapshot(
-            fileSource(file, channel),
-            { which, output: output.path, type: output.type, replace: force },
-            json,
-            words,
-          ),
-        );
-      },
-    );
+    .option('--deinterlace', t('command.deinterlace'))
+    .action(async (files: string[], options: SnapshotOptions, self: Command) => {
+      const { frame, at, output, force = false, deinterlace } = options;
+      const which = frame ?? parseTime(at ?? self.error(t('cli.frame-or-at')));
+      const request = { which, output: output.path, type: output.type, replace: force, deinterlace };
+      const { snapshot } = await import('./inspect.ts');
+      print(await snapshot(files, request, options, words));
+    });
 
   return program;
 }

@@ -9,6 +9,7 @@ import type { Translator } from '../../locales/translator.ts';
 import { readError } from '../../media/file.ts';
 import { Engine } from '../engine/engine.ts';
 import { type Connection, findEngine, startingTurn } from '../engine/instance.ts';
+import { readKeyFile } from '../engine/keys.ts';
 import { OPENING_MS, type Windows } from '../engine/windows.ts';
 import { dataFolder } from '../paths.ts';
 import { findBrowser } from '../shell/browser.ts';
@@ -27,6 +28,7 @@ export interface WatchOptions {
   addressOnly?: boolean;
   size?: Size;
   json?: boolean;
+  keyFile?: string;
 }
 
 /** Resolves on Ctrl+C, a request to end, or the end of the launcher that started this Node. */
@@ -56,6 +58,7 @@ function printAddress(address: string, { json }: WatchOptions, { t }: Translator
 /** Shows the sources: in the window that is open already, in a new one, or at a printed address. */
 export async function watch(launch: Launch, options: WatchOptions, words: Translator): Promise<void> {
   await checkAnyExists(launch.paths);
+  const keys = options.keyFile ? await readKeyFile(options.keyFile) : [];
   const home = dataFolder();
   const window = { home, size: options.size, wall: launch.wall };
   if (!hasDisplay()) options = { ...options, shells: [] };
@@ -67,11 +70,14 @@ export async function watch(launch: Launch, options: WatchOptions, words: Transl
   using running = await findEngine(home);
   if (running) {
     turn[Symbol.dispose]();
+    await running.engine.addKeys(keys);
     await join(running, launch, window, options, words);
     return;
   }
 
   await using engine = await Engine.start(home, () => words.t('cli.refused'));
+  // The media process is still loading, and gets the keys before any page can ask it for a picture.
+  void engine.addKeys(keys);
   if (options.shells.length > 0) engine.windows.expect();
   turn[Symbol.dispose]();
   void interrupted().then(() => engine.quit());

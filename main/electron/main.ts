@@ -13,7 +13,7 @@ import {
   session,
 } from 'electron';
 import Store from 'electron-store';
-import { DESKTOP_CHANNELS, type NativeMenu } from '../../common/api/desktop.ts';
+import { DESKTOP_CHANNELS, type PickKind, type NativeMenu } from '../../common/api/desktop.ts';
 import { type ElectronOptions, SHELL_OPTIONS_VARIABLE } from '../shell/electron.ts';
 
 const options = JSON.parse(process.env[SHELL_OPTIONS_VARIABLE]!) as ElectronOptions;
@@ -65,12 +65,13 @@ function openWindow(): BrowserWindow {
 }
 
 function serve(window: BrowserWindow): void {
-  ipcMain.handle(DESKTOP_CHANNELS.pick, async (event, kind: 'files' | 'folder', title: string, startIn: string) => {
+  ipcMain.handle(DESKTOP_CHANNELS.pick, async (event, kind: PickKind, title: string, startIn: string) => {
     if (!fromPage(event)) return [];
     const { filePaths } = await dialog.showOpenDialog(window, {
       title,
       defaultPath: startIn || undefined,
-      properties: kind === 'folder' ? ['openDirectory'] : ['openFile', 'multiSelections'],
+      properties:
+        kind === 'folder' ? ['openDirectory'] : kind === 'file' ? ['openFile'] : ['openFile', 'multiSelections'],
     });
     return filePaths;
   });

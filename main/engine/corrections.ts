@@ -1,4 +1,5 @@
 import { stat } from 'node:fs/promises';
+import { type Correction, correctionSchema } from '../../common/api/engine.ts';
 import type { Source } from '../../common/recording.ts';
 import { Store } from './store.ts';
 
@@ -10,7 +11,7 @@ async function keyOf({ path, channel }: Source): Promise<string | null> {
   return found && [channel, found.size, Math.floor(found.mtimeMs), path].join(':');
 }
 
-/** What users add to their recordings' clocks. It is kept here and never written into a recording. */
+/** What users have said about their recordings. It is kept here and never written into a recording. */
 export class Corrections {
   readonly store: Store;
 
@@ -18,13 +19,15 @@ export class Corrections {
     this.store = new Store(home, 'corrections', CORRECTIONS_VERSION);
   }
 
-  async get(source: Source): Promise<number> {
-    const ms = this.store.values[(await keyOf(source)) ?? ''];
-    return Number.isSafeInteger(ms) ? (ms as number) : 0;
+  async get(source: Source): Promise<Correction> {
+    const stored = this.store.values[(await keyOf(source)) ?? ''];
+    return correctionSchema.safeParse(typeof stored === 'number' ? { offsetMs: stored } : stored).data ?? {};
   }
 
-  async set(source: Source, ms: number): Promise<void> {
+  /** A clock correction by itself is stored as a bare number. */
+  async set(source: Source, correction: Correction): Promise<void> {
     const key = await keyOf(source);
-    if (key) this.store.update({ [key]: ms || undefined });
+    const { offsetMs, rate, reference } = correction;
+    if (key) this.store.update({ [key]: (rate ?? reference) ? correction : offsetMs || undefined });
   }
 }

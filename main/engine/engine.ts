@@ -1,15 +1,23 @@
 import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { WebSocket } from 'ws';
-import { ENGINE_ARGUMENTS, type EngineApi, type Launch, type WindowApi } from '../../common/api/engine.ts';
-import { toProblem, YaguraError } from '../../common/errors.ts';
+import {
+  ENGINE_ARGUMENTS,
+  type EngineApi,
+  type Expansion,
+  type Launch,
+  type WindowApi,
+} from '../../common/api/engine.ts';
+import { hasCode, toProblem, YaguraError } from '../../common/errors.ts';
+import { checksums } from '../../media/checksum.ts';
 import { writeError } from '../../media/file.ts';
 import { MediaHost } from '../media-process/host.ts';
 import { version } from '../paths.ts';
 import { Corrections } from './corrections.ts';
-import { browse, expand, places } from './folders.ts';
+import { browse, places } from './folders.ts';
 import { Guard } from './guard.ts';
 import { announce, socketRpc, withdraw } from './instance.ts';
+import { readKeyFile } from './keys.ts';
 import { Log } from './log.ts';
 import { listen } from './server.ts';
 import { readSettings, SETTINGS_VERSION } from './settings.ts';
@@ -75,6 +83,10 @@ export class Engine {
     return `http://127.0.0.1:${this.#port}/?ticket=${this.#guard.issueTicket()}`;
   }
 
+  addKeys(keys: string[]): Promise<void> {
+    return this.#media.addKeys(keys);
+  }
+
   async [Symbol.asyncDispose](): Promise<void> {
     withdraw(this.#home);
     this.#media[Symbol.dispose]();
@@ -85,6 +97,16 @@ export class Engine {
 
   get #port(): number {
     return (this.#server!.address() as AddressInfo).port;
+  }
+
+  /** Joining looks inside files. If one of them crashes the decoder, its own tile is the place to say so. */
+  async #expand(paths: string[], join: boolean): Promise<Expansion> {
+    try {
+      return await this.#media.call(paths[0] ?? '', (media) => media.expand(paths, join));
+    } catch (error) {
+      if (join && hasCode(error, 'decoder-crashed')) return this.#expand(paths, false);
+      throw error;
+    }
   }
 
   #serve(socket: WebSocket): void {
@@ -112,11 +134,14 @@ export class Engine {
         };
       },
       saveSettings: (changes) => this.#settings.update(changes),
-      expand: (paths) => expand(paths, (files) => this.#media.call(paths[0] ?? '', (media) => media.recognise(files))),
+      expand: (paths, join) => this.#expand(paths, join),
       browse,
       places,
       correction: (source) => this.#corrections.get(source),
-      saveCorrection: (source, ms) => this.#corrections.set(source, ms),
+      saveCorrection: (source, correction) => this.#corrections.set(source, correction),
+      addKeys: (keys) => this.addKeys(keys),
+      addKeyFile: async (path) => this.addKeys(await readKeyFile(path)),
+      checksums,
       makeDemo: () =>
         (this.#demo ??= this.#media.call('demo', (media) => media.makeDemo()).finally(() => (this.#demo = undefined))),
       log: (level, text) => this.log.write(level, `window: ${text}`),

@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
+import type { Expansion } from '../../common/api/engine.ts';
 import type { FrameData } from '../../common/frame-table.ts';
 import type { RecordingInfo, Source } from '../../common/recording.ts';
 import type { Snapshot, SnapshotRequest } from '../../media/snapshot.ts';
@@ -7,8 +8,9 @@ import type { Snapshot, SnapshotRequest } from '../../media/snapshot.ts';
 export interface MediaApi {
   inspect(source: Source): Promise<{ info: RecordingInfo; frames: FrameData }>;
   snapshot(source: Source, request: SnapshotRequest): Promise<Snapshot>;
-  /** Those of the files that hold video, by their content. */
-  recognise(paths: string[]): Promise<string[]>;
+  expand(paths: string[], join: boolean): Promise<Expansion>;
+  /** These replace the keys that are tried on encrypted files. */
+  useKeys(keys: string[]): Promise<void>;
   makeDemo(): Promise<string[]>;
 }
 

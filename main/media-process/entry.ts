@@ -6,11 +6,11 @@ import { join } from 'node:path';
 import { connectRpc } from '../../common/api/rpc.ts';
 import { Scaler, type ScalerKernel } from '../../common/scaler/scaler.ts';
 import { makeDemo } from '../../media/demo/demo.ts';
-import { MediaFile } from '../../media/file.ts';
-import { formatOf } from '../../media/formats/table.ts';
 import { IndexCache } from '../../media/index/cache.ts';
 import { Recording } from '../../media/recording.ts';
 import { snapshot } from '../../media/snapshot.ts';
+import { expand } from '../../media/sources/expand.ts';
+import type { OpenOptions } from '../../media/sources/part.ts';
 import { built } from '../paths.ts';
 import type { Handover, MediaApi, MediaOptions, ParentApi } from './api.ts';
 import { Links } from './link.ts';
@@ -23,36 +23,28 @@ const options = JSON.parse(process.argv[2]!) as MediaOptions;
 const cache = new IndexCache(join(options.home, 'cache'));
 const scaler = new Scaler((await WebAssembly.instantiate(readFileSync(built('scaler.wasm')))).instance.exports);
 
-async function holdsVideo(path: string): Promise<boolean> {
-  const file = await MediaFile.open(path);
-  try {
-    await formatOf(file);
-    return true;
-  } finally {
-    await file.close();
-  }
-}
+const opening: OpenOptions = { cache, keys: [] };
 
 const api: MediaApi = {
   async inspect(source) {
-    await using recording = await Recording.open(source, cache);
+    await using recording = await Recording.open(source, opening);
     await recording.growWhole();
-    return { info: recording.info, frames: recording.index.table.data };
+    return { info: recording.info, frames: recording.table.data };
   },
   async snapshot(source, request) {
-    await using recording = await Recording.open(source, cache);
+    await using recording = await Recording.open(source, opening);
     await recording.growWhole();
     return await snapshot(recording, request, Math.min(availableParallelism(), 8));
   },
-  async recognise(paths) {
-    const videos: string[] = [];
-    for (const path of paths) if (await holdsVideo(path).catch(() => false)) videos.push(path);
-    return videos;
+  expand: (paths, join) => expand(paths, join, opening),
+  useKeys(keys) {
+    opening.keys = keys;
+    return Promise.resolve();
   },
   makeDemo: () => makeDemo(options.home, scaler, (done) => void parent.demoProgress(done)),
 };
 
-const links = new Links({ cache, scaler, turns: new Turns(options), log: (text) => void parent.log(text) });
+const links = new Links({ opening, scaler, turns: new Turns(options), log: (text) => void parent.log(text) });
 const parent = connectRpc<ParentApi>(api, {
   send: (message) => process.send!(message),
   listen: (receive) =>

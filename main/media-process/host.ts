@@ -4,6 +4,7 @@ import { availableParallelism } from 'node:os';
 import { createInterface } from 'node:readline';
 import { connectRpc, type Remote } from '../../common/api/rpc.ts';
 import { type Problem, YaguraError } from '../../common/errors.ts';
+import { MAX_KEYS } from '../../common/limits.ts';
 import { built } from '../paths.ts';
 import type { Handover, MediaApi, MediaOptions, ParentApi } from './api.ts';
 
@@ -21,6 +22,7 @@ export class MediaHost {
   readonly #home: string;
   readonly #parent: HostEvents;
   readonly #strikes = new Map<string, number>();
+  #keys: string[] = [];
   #running: { child: ChildProcess; rpc: Remote<MediaApi> } | undefined;
   #broken: { error: YaguraError; at: number } | undefined;
   #next: Omit<MediaOptions, 'home'> = { careful: false, refused: [] };
@@ -38,6 +40,12 @@ export class MediaHost {
     } catch (error) {
       throw rpc.$closed ? (this.#broken?.error ?? new YaguraError('decoder-crashed', { file })) : error;
     }
+  }
+
+  /** Keys go by message, since a process's arguments are open to other users. The newest are kept. */
+  async addKeys(keys: string[]): Promise<void> {
+    this.#keys = [...new Set([...keys, ...this.#keys])].slice(0, MAX_KEYS);
+    await this.#running?.rpc.useKeys(this.#keys).catch(() => undefined);
   }
 
   /** From here on the socket's bytes pass between the page and the media process alone. */
@@ -68,6 +76,7 @@ export class MediaHost {
         listen: (receive) => child.on('message', receive),
       },
     );
+    if (this.#keys.length > 0) void rpc.useKeys.asEvent(this.#keys);
     let workingOn = 'null';
     createInterface(child.stdout!).on('line', (line) => (workingOn = line));
     createInterface(child.stderr!).on('line', (line) => {

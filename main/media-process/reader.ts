@@ -3,16 +3,15 @@ import { toProblem, YaguraError } from '../../common/errors.ts';
 import { Queue } from '../../common/queue.ts';
 import type { Source } from '../../common/recording.ts';
 import type { Scaler } from '../../common/scaler/scaler.ts';
-import { FrameDecoder } from '../../media/decode/frame-decoder.ts';
+import { FrameDecoder, type Packets } from '../../media/decode/frame-decoder.ts';
 import { PicturePacker } from '../../media/decode/picture-packer.ts';
 import { SoundReader } from '../../media/decode/sound-reader.ts';
-import type { PacketReader } from '../../media/formats/format.ts';
-import type { IndexCache } from '../../media/index/cache.ts';
 import { Recording } from '../../media/recording.ts';
+import type { OpenOptions } from '../../media/sources/part.ts';
 import type { Turns } from './turns.ts';
 
 export interface Workshop {
-  cache: IndexCache;
+  opening: OpenOptions;
   scaler: Scaler;
   turns: Turns;
   log(text: string): void;
@@ -26,7 +25,7 @@ interface Tools {
   recording: Recording;
   decoder: FrameDecoder;
   packer: PicturePacker;
-  packets: PacketReader;
+  packets: Packets;
   sound: SoundReader;
 }
 
@@ -49,7 +48,7 @@ export class Reader {
     this.#tools = this.#open();
     this.#run('index', async ({ recording }) => {
       do {
-        const { lists, body } = packFrames(recording.index.table.data);
+        const { lists, body } = packFrames(recording.table.data);
         await send({ op: 'index', reader: id, info: recording.info, frames: lists }, body);
       } while (!this.#closed && (await recording.grow()));
     });
@@ -59,14 +58,13 @@ export class Reader {
     const { signal } = this.#wanted;
     this.#run('picture', async ({ recording, decoder, packer }) => {
       // After a restart the page may know of frames that are not indexed again yet.
-      if (frame >= recording.index.table.count) await this.#queues.index.add(() => Promise.resolve());
-      const { index } = recording;
+      if (frame >= recording.table.count) await this.#queues.index.add(() => Promise.resolve());
+      const { table, video } = recording;
       try {
         const picture = await this.#inTurn(async () => {
           signal.throwIfAborted();
-          const decoded =
-            frame < index.table.count && (await decoder.decode(index, frame, { ...look, threads, signal }));
-          return decoded ? packer.pack(decoded, index.video, look) : null;
+          const decoded = video && frame < table.count && (await decoder.decode(frame, { ...look, threads, signal }));
+          return decoded ? packer.pack(decoded, video, look) : null;
         });
         if (!signal.aborted)
           await this.#send({ op: 'picture', id, size: picture?.size ?? null }, picture ? [picture.bytes] : []);
@@ -84,9 +82,8 @@ export class Reader {
 
   packets({ id, from, count }: RequestOf<'packets'>): void {
     this.#run('packets', async ({ recording, packets }) => {
-      if (from >= recording.index.offsets.length) await this.#queues.index.add(() => Promise.resolve());
-      const { index } = recording;
-      const body = from < index.offsets.length ? await this.#inTurn(() => packets.read(index, from, count)) : [];
+      if (from >= recording.table.data.packetCount) await this.#queues.index.add(() => Promise.resolve());
+      const body = from < recording.table.data.packetCount ? await this.#inTurn(() => packets.read(from, count)) : [];
       await this.#send({ op: 'packets', id, sizes: body.map((packet) => packet.length) }, body);
     });
   }
@@ -115,14 +112,14 @@ export class Reader {
   }
 
   async #open(): Promise<Tools> {
-    const { cache, scaler, turns } = this.#workshop;
+    const { opening, scaler, turns } = this.#workshop;
     turns.admit(this.#source);
-    const recording = await Recording.open(this.#source, cache, (work) => this.#inTurn(work));
+    const recording = await Recording.open(this.#source, { ...opening, step: (work) => this.#inTurn(work) });
     return {
       recording,
-      decoder: new FrameDecoder(recording.file, recording.format),
+      decoder: new FrameDecoder(recording),
       packer: new PicturePacker(scaler),
-      packets: recording.format.packets(recording.file),
+      packets: recording.packets(),
       sound: new SoundReader(recording),
     };
   }

@@ -5,10 +5,8 @@ import { MAX_PICTURE_PIXELS, MAX_PICTURE_SIDE } from '../../common/limits.ts';
 import type { Size } from '../../common/picture.ts';
 import type { Colour, VideoInfo } from '../../common/recording.ts';
 import { codecName } from '../av.ts';
-import type { MediaFile } from '../file.ts';
-import type { Format, VideoTrack } from '../formats/format.ts';
-import type { Index } from '../index/recording-index.ts';
-import { FrameDecoder } from './frame-decoder.ts';
+import type { VideoTrack } from '../formats/format.ts';
+import { type Decodable, FrameDecoder } from './frame-decoder.ts';
 
 const KEYS_TO_TRY = 4;
 
@@ -29,19 +27,20 @@ function webCodecOf(track: VideoTrack, frame: Frame): string | null {
   return track.codecId === av.AV_CODEC_ID_HEVC ? 'hev1.1.6.L153.B0' : null;
 }
 
-function checkSize(file: MediaFile, { width = 0, height = 0 }: Partial<Size>): void {
+function checkSize(file: string, { width = 0, height = 0 }: Partial<Size>): void {
   if (Math.max(width, height) > MAX_PICTURE_SIDE || width * height > MAX_PICTURE_PIXELS) {
-    throw new YaguraError('picture-too-large', { file: file.name, width, height });
+    throw new YaguraError('picture-too-large', { file, width, height });
   }
 }
 
 /** Decodes a keyframe, since only that says for certain what the pictures are like, and that there are any. */
-export async function describeVideo(file: MediaFile, format: Format, index: Index): Promise<VideoInfo> {
-  const track = index.facts.video!;
+export async function describeVideo(footage: Decodable): Promise<VideoInfo> {
+  const { name: file, table } = footage;
+  const track = footage.trackOf(0);
   checkSize(file, track);
-  await using decoder = new FrameDecoder(file, format);
-  for (const key of index.table.data.keys.subarray(0, KEYS_TO_TRY)) {
-    const frame = await decoder.decode(index, key, { alone: true, draft: true });
+  await using decoder = new FrameDecoder(footage);
+  for (const key of table.data.keys.subarray(0, KEYS_TO_TRY)) {
+    const frame = await decoder.decode(key, { alone: true, draft: true });
     if (!frame) continue;
     checkSize(file, frame);
     const { num, den } = frame.sampleAspectRatio;
@@ -52,9 +51,10 @@ export async function describeVideo(file: MediaFile, format: Format, index: Inde
       pixelAspect: track.pixelAspect ?? (num > 0 && den > 0 ? num / den : null),
       rotation: track.rotation ?? 0,
       colour: colourOf(frame),
+      interlaced: frame.hasFlags(av.AV_FRAME_FLAG_INTERLACED),
       webCodec: webCodecOf(track, frame),
       extradata: track.extradata,
     };
   }
-  throw new YaguraError('no-frames', { file: file.name });
+  throw new YaguraError('no-frames', { file });
 }

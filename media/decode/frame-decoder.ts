@@ -1,12 +1,24 @@
 import { AV_PKT_FLAG_KEY, AVERROR_EOF, type AVPixelFormat } from 'node-av/constants';
 import { Codec, type CodecContext, type Frame } from 'node-av/lib';
 import { YaguraError } from '../../common/errors.ts';
-import type { DecodeRun } from '../../common/frame-table.ts';
+import type { DecodeRun, FrameTable } from '../../common/frame-table.ts';
 import { MAX_PICTURE_PIXELS } from '../../common/limits.ts';
 import { codecName, newFrame, newPacket, openCodec } from '../av.ts';
-import type { MediaFile } from '../file.ts';
-import type { Format, PacketReader } from '../formats/format.ts';
-import type { Index } from '../index/recording-index.ts';
+import { sameDecoder, type VideoTrack } from '../formats/format.ts';
+
+export interface Packets {
+  /** At least one packet and at most `count`, starting with packet `from`. */
+  read(from: number, count: number): Promise<Buffer[]>;
+  close(): Promise<void>;
+}
+
+/** Footage whose frames can be had by number. Its table may grow. */
+export interface Decodable {
+  readonly name: string;
+  readonly table: FrameTable;
+  trackOf(packet: number): VideoTrack;
+  packets(): Packets;
+}
 
 export interface DecodeOptions {
   /** Skip the loop filter, which saves a third of the work and leaves faint blocks. */
@@ -30,33 +42,34 @@ const MOST_DELAY = 48;
 
 /** Gives any frame by its number, going on from the last one where that is quicker. One call at a time. */
 export class FrameDecoder {
-  readonly #file: MediaFile;
-  readonly #packets: PacketReader;
+  readonly #footage: Decodable;
+  readonly #packets: Packets;
   readonly #packet = newPacket();
   #frame = newFrame();
   #incoming = newFrame();
   #context: CodecContext | undefined;
+  #track: VideoTrack | undefined;
   #threads = 0;
   #draft = false;
   #run: Run | undefined;
 
-  constructor(file: MediaFile, format: Format) {
-    this.#file = file;
-    this.#packets = format.packets(file);
+  constructor(footage: Decodable) {
+    this.#footage = footage;
+    this.#packets = footage.packets();
   }
 
   /** The picture, valid until the next call, or null if it cannot be decoded. */
-  async decode(index: Index, frame: number, options: DecodeOptions = {}): Promise<Frame | null> {
+  async decode(frame: number, options: DecodeOptions = {}): Promise<Frame | null> {
     const { draft = false, alone = false, threads = 1, signal } = options;
+    const { table } = this.#footage;
     let run = this.#run;
-    if (!run || !index.table.canContinue(run, frame) || (run.drafted && !draft))
-      run = this.#restart(index, frame, threads);
+    if (!run || !table.canContinue(run, frame) || (run.drafted && !draft)) run = this.#restart(frame, threads);
     const context = this.#context!;
     if (draft !== this.#draft) context.setOption('skip_loop_filter', draft ? 'all' : 'default');
     this.#draft = draft;
 
-    const counted = index.facts.video!.untimed;
-    const lastPacket = index.table.lastPacketFor(run, frame, alone);
+    const counted = this.#track!.untimed;
+    const lastPacket = table.lastPacketFor(run, frame, alone);
     while (!run.holding || run.nextFrame < frame) {
       signal?.throwIfAborted();
       // With several threads this waits for one of them, which must not hold up the process.
@@ -65,15 +78,17 @@ export class FrameDecoder {
       if (result >= 0) {
         [this.#frame, this.#incoming] = [this.#incoming, this.#frame];
         this.#incoming.unref();
-        run.nextFrame = counted ? run.nextFrame + Number(run.holding) : Number(this.#frame.pts);
+        const stamp = Number(this.#frame.pts);
+        // A picture that never came out would put the count off for good, but a keyframe is always itself.
+        run.nextFrame = counted && !table.isKey(stamp) ? run.nextFrame + Number(run.holding) : stamp;
         run.holding = true;
-      } else if (result === AVERROR_EOF || run.drained || run.nextPacket > index.table.packetOf(frame) + MOST_DELAY) {
+      } else if (result === AVERROR_EOF || run.drained || run.nextPacket > table.packetOf(frame) + MOST_DELAY) {
         return null;
       } else if (run.nextPacket > lastPacket) {
         run.drained = true;
         await context.sendPacket(null);
       } else {
-        await this.#feed(index, run, Math.min(READ_AHEAD, lastPacket + 1 - run.nextPacket));
+        await this.#feed(table, run, Math.min(READ_AHEAD, lastPacket + 1 - run.nextPacket));
       }
     }
     return run.nextFrame === frame ? this.#frame : null;
@@ -87,32 +102,35 @@ export class FrameDecoder {
     await this.#packets.close();
   }
 
-  async #feed(index: Index, run: Run, readAhead: number): Promise<void> {
-    if (run.ahead.length === 0) run.ahead = await this.#packets.read(index, run.nextPacket, readAhead);
+  async #feed(table: FrameTable, run: Run, readAhead: number): Promise<void> {
+    if (run.ahead.length === 0) run.ahead = await this.#packets.read(run.nextPacket, readAhead);
     const data = run.ahead.shift()!;
-    const frame = index.table.frameOf(run.nextPacket++);
+    const frame = table.frameOf(run.nextPacket++);
     if (frame < run.key || data.length === 0) return;
     this.#packet.unref();
     this.#packet.data = data;
     this.#packet.pts = BigInt(frame);
-    if (index.table.isKey(frame)) this.#packet.setFlags(AV_PKT_FLAG_KEY);
+    if (table.isKey(frame)) this.#packet.setFlags(AV_PKT_FLAG_KEY);
     run.drafted ||= this.#draft;
     // A packet that the decoder refuses shows up as a frame that never comes out.
     await this.#context!.sendPacket(this.#packet);
   }
 
-  #restart(index: Index, frame: number, threads: number): Run {
-    if (this.#context && threads === this.#threads) this.#context.flushBuffers();
-    else this.#open(index, threads);
-    const key = index.table.keyOf(frame);
-    const nextPacket = index.table.packetOf(key);
+  #restart(frame: number, threads: number): Run {
+    const { table } = this.#footage;
+    const key = table.keyOf(frame);
+    const nextPacket = table.packetOf(key);
+    const track = this.#footage.trackOf(nextPacket);
+    const fits = this.#track && sameDecoder(track, this.#track) && track.extradata === this.#track.extradata;
+    if (this.#context && fits && threads === this.#threads) this.#context.flushBuffers();
+    else this.#open(track, threads);
     return (this.#run = { key, nextPacket, nextFrame: key, holding: false, drained: false, drafted: false, ahead: [] });
   }
 
-  #open(index: Index, threads: number): void {
-    const track = index.facts.video!;
+  #open(track: VideoTrack, threads: number): void {
     const codec = Codec.findDecoder(track.codecId);
-    if (!codec) throw new YaguraError('unsupported-codec', { file: this.#file.name, codec: codecName(track.codecId) });
+    if (!codec)
+      throw new YaguraError('unsupported-codec', { file: this.#footage.name, codec: codecName(track.codecId) });
     this.#context?.freeContext();
     this.#context = undefined;
     this.#context = openCodec(codec, (context) => {
@@ -125,6 +143,7 @@ export class FrameDecoder {
       context.threadCount = threads;
       context.setOption('max_pixels', MAX_PICTURE_PIXELS);
     });
+    this.#track = track;
     this.#threads = threads;
     this.#draft = false;
   }

@@ -1,9 +1,10 @@
-import { AV_PIX_FMT_YUV420P } from 'node-av/constants';
+import { AV_PIX_FMT_YUV420P, AVCOL_RANGE_JPEG } from 'node-av/constants';
 import type { Frame } from 'node-av/lib';
 import { displayAspect, fitInto, type Look, type Size } from '../../common/picture.ts';
 import type { VideoInfo } from '../../common/recording.ts';
 import type { Scaler } from '../../common/scaler/scaler.ts';
 import { Converter } from './convert.ts';
+import { Deinterlacer } from './deinterlacer.ts';
 import { isPlanar420 } from './describe.ts';
 
 export interface PackedPicture {
@@ -16,6 +17,7 @@ export interface PackedPicture {
 export class PicturePacker {
   readonly #scaler: Scaler;
   readonly #converter = new Converter();
+  readonly #deinterlacer = new Deinterlacer();
   #output = new Uint8Array(0);
 
   constructor(scaler: Scaler) {
@@ -24,7 +26,10 @@ export class PicturePacker {
 
   async pack(decoded: Frame, video: VideoInfo, look: Look): Promise<PackedPicture> {
     const target = { format: AV_PIX_FMT_YUV420P, colour: video.colour };
-    const frame = isPlanar420(decoded) ? decoded : await this.#converter.convert(decoded, video.colour, target);
+    const shown = look.deinterlace ? await this.#deinterlacer.apply(decoded) : decoded;
+    // After a change of codec the pictures may have another range than the page was told.
+    const fits = isPlanar420(shown) && (shown.colorRange === AVCOL_RANGE_JPEG) === video.colour.fullRange;
+    const frame = fits ? shown : await this.#converter.convert(shown, video.colour, target);
     const own = { width: frame.width, height: frame.height };
     if (!look.box) return { size: own, bytes: frame.toBuffer() };
 
@@ -38,6 +43,7 @@ export class PicturePacker {
 
   [Symbol.dispose](): void {
     this.#converter[Symbol.dispose]();
+    this.#deinterlacer[Symbol.dispose]();
   }
 }
 

@@ -1,23 +1,19 @@
-import { AV_SAMPLE_FMT_FLT, type AVSampleFormat } from 'node-av/constants';
-import { avChannelLayoutDefault, Codec, type CodecContext, type Frame, SoftwareResampleContext } from 'node-av/lib';
-import { SOUND_CHANNELS, SOUND_RATE } from '../../common/api/media-link.ts';
+import { Codec } from 'node-av/lib';
+import { SOUND_CHANNELS } from '../../common/api/media-link.ts';
 import type { ElapsedMs } from '../../common/time/units.ts';
-import { check, newFrame, newPacket, openCodec } from '../av.ts';
-import type { SoundPacket, SoundStream } from '../formats/format.ts';
+import type { Index } from '../index/recording-index.ts';
 import type { Recording } from '../recording.ts';
+import type { Part } from '../sources/part.ts';
+import { SAMPLES_PER_MS, SoundRun } from './sound-run.ts';
 
-const SAMPLES_PER_MS = SOUND_RATE / 1000;
-/** Packets whose times are this near to following each other are joined, so that jitter makes no clicks. */
-const JOIN_SAMPLES = 60 * SAMPLES_PER_MS;
 /** Decoders need a few packets before their output is right. */
 const PRE_ROLL_MS = 300;
+const VALUES_PER_MS = SAMPLES_PER_MS * SOUND_CHANNELS;
 
 /** A recording's sound on the pictures' time: any stretch, with silence where nothing was recorded. */
 export class SoundReader {
   readonly #recording: Recording;
-  #run: SoundRun | undefined;
-  #runIndex: unknown;
-  #readToMs = NaN;
+  #current: { part: Part; index: Index; run: SoundRun; readToMs: number } | undefined;
 
   constructor(recording: Recording) {
     this.#recording = recording;
@@ -25,118 +21,47 @@ export class SoundReader {
 
   /** Interleaved stereo at 48 kHz. One call at a time. */
   async read(fromMs: ElapsedMs, lengthMs: number): Promise<Float32Array> {
-    const samples = new Float32Array(lengthMs * SAMPLES_PER_MS * SOUND_CHANNELS);
-    const { file, format, index } = this.#recording;
+    const samples = new Float32Array(lengthMs * VALUES_PER_MS);
+    const { placements } = this.#recording;
+    for (const [i, { part, originMs }] of placements.entries()) {
+      const from = Math.max(fromMs, i > 0 ? originMs : -Infinity);
+      const to = Math.min(fromMs + lengthMs, placements[i + 1]?.originMs ?? Infinity);
+      if (from >= to) continue;
+      const stretch = samples.subarray((from - fromMs) * VALUES_PER_MS, (to - fromMs) * VALUES_PER_MS);
+      await this.#fill(stretch, part, from - originMs);
+    }
+    return samples;
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    const current = this.#current;
+    this.#current = undefined;
+    await current?.run.close();
+  }
+
+  async #fill(samples: Float32Array, part: Part, fromMs: ElapsedMs): Promise<void> {
+    const { index } = part;
     const codec = index.facts.audio?.codecId && Codec.findDecoder(index.facts.audio.codecId);
-    if (!codec) return samples;
+    if (!codec) return;
+    let current = this.#current;
     // A run that met the end of a growing index is no use for what has been indexed since.
-    if (!this.#run || fromMs !== this.#readToMs || (this.#run.ended && this.#runIndex !== index)) {
-      this.#runIndex = index;
+    if (current?.part !== part || fromMs !== current.readToMs || (current.run.ended && current.index !== index)) {
       await this[Symbol.asyncDispose]();
-      const stream = await format.sound(file, () => this.#recording.index, fromMs);
+      if (current?.part !== part) await current?.part.reel.close();
+      const stream = await part.reel.sound(() => part.index, fromMs);
       try {
-        this.#run = new SoundRun(stream, codec, fromMs - PRE_ROLL_MS);
+        current = this.#current = {
+          part,
+          index,
+          run: new SoundRun(stream, codec, fromMs - PRE_ROLL_MS),
+          readToMs: fromMs,
+        };
       } catch (error) {
         await stream.close();
         throw error;
       }
     }
-    this.#readToMs = fromMs + lengthMs;
-    await this.#run.fill(samples, fromMs * SAMPLES_PER_MS);
-    return samples;
-  }
-
-  async [Symbol.asyncDispose](): Promise<void> {
-    await this.#run?.close();
-    this.#run = undefined;
-  }
-}
-
-/** One pass over the sound. Positions count samples from the first frame. */
-class SoundRun {
-  readonly #stream: SoundStream;
-  readonly #decoder: CodecContext;
-  readonly #fromMs: number;
-  readonly #packet = newPacket();
-  readonly #frame = newFrame();
-  #resampler: { context: SoftwareResampleContext; input: string } | undefined;
-  #blocks: { at: number; samples: Float32Array }[] = [];
-  #end = -Infinity;
-  /** No sound before this is still to come. */
-  #known = -Infinity;
-
-  constructor(stream: SoundStream, codec: Codec, fromMs: number) {
-    this.#stream = stream;
-    this.#fromMs = fromMs;
-    this.#decoder = openCodec(codec, (context) => stream.configure(context));
-  }
-
-  get ended(): boolean {
-    return this.#known === Infinity;
-  }
-
-  async fill(samples: Float32Array, from: number): Promise<void> {
-    const to = from + samples.length / SOUND_CHANNELS;
-    while (this.#known < to) {
-      const next = await this.#stream.packets.next();
-      if (next.done) this.#known = Infinity;
-      else this.#take(next.value);
-    }
-    for (const block of this.#blocks) {
-      const part = block.samples.subarray(
-        Math.max(0, from - block.at) * SOUND_CHANNELS,
-        Math.max(0, to - block.at) * SOUND_CHANNELS,
-      );
-      if (part.length > 0) samples.set(part, Math.max(0, block.at - from) * SOUND_CHANNELS);
-    }
-    this.#blocks = this.#blocks.filter((block) => block.at + block.samples.length / SOUND_CHANNELS > to);
-  }
-
-  async close(): Promise<void> {
-    await this.#stream.packets.return?.();
-    await this.#stream.close();
-    for (const native of [this.#packet, this.#frame, this.#resampler?.context]) native?.free();
-    this.#decoder.freeContext();
-  }
-
-  #take({ atMs, data }: SoundPacket): void {
-    const at = Math.round(atMs * SAMPLES_PER_MS);
-    if (!data?.length || atMs < this.#fromMs - 1000) {
-      this.#known = Math.max(this.#known, at);
-      return;
-    }
-    if (Math.abs(at - this.#end) > JOIN_SAMPLES) this.#end = at;
-    this.#packet.unref();
-    this.#packet.data = data;
-    this.#decoder.sendPacketSync(this.#packet);
-    while (this.#decoder.receiveFrameSync(this.#frame) >= 0) {
-      const samples = this.#resample(this.#frame);
-      this.#blocks.push({ at: this.#end, samples });
-      this.#end += samples.length / SOUND_CHANNELS;
-    }
-    this.#known = Math.max(this.#known, this.#end);
-  }
-
-  #resample(frame: Frame): Float32Array {
-    const { channels, format, sampleRate, nbSamples } = frame;
-    const input = `${channels} ${format} ${sampleRate}`;
-    if (this.#resampler?.input !== input) {
-      this.#resampler?.context.free();
-      const context = new SoftwareResampleContext();
-      this.#resampler = { context, input };
-      const [to, from] = [avChannelLayoutDefault(SOUND_CHANNELS), avChannelLayoutDefault(channels)];
-      check(
-        context.allocSetOpts2(to, AV_SAMPLE_FMT_FLT, SOUND_RATE, from, format as AVSampleFormat, sampleRate),
-        'resampling',
-      );
-      // FFmpeg would lower mono by 3 dB on its way to two speakers.
-      if (channels === 1) context.setMatrix([1, 1], 1);
-      check(context.init(), 'resampling');
-    }
-    const { context } = this.#resampler;
-    const room = context.getOutSamples(nbSamples);
-    const samples = new Float32Array(room * SOUND_CHANNELS);
-    const made = context.convertSync([Buffer.from(samples.buffer)], room, frame.extendedData, nbSamples);
-    return samples.subarray(0, Math.max(0, made) * SOUND_CHANNELS);
+    current.readToMs = fromMs + samples.length / VALUES_PER_MS;
+    await current.run.fill(samples, fromMs * SAMPLES_PER_MS);
   }
 }

@@ -10,7 +10,7 @@ export interface FirstPicture {
 }
 
 /** The place after the next `00 00 01`, or -1. */
-function nextUnit(data: Uint8Array, from: number): number {
+export function nextUnit(data: Uint8Array, from: number): number {
   for (let at = from + 2; at < data.length;) {
     const byte = data[at]!;
     if (byte === 1 && data[at - 1] === 0 && data[at - 2] === 0) return at + 1;
@@ -19,8 +19,20 @@ function nextUnit(data: Uint8Array, from: number): number {
   return -1;
 }
 
+/** The NAL units of an Annex B stream, without their start codes. */
+export function* unitsIn(data: Buffer): Generator<Buffer> {
+  for (let at = nextUnit(data, 0), next; at >= 0; at = next) {
+    next = nextUnit(data, at);
+    const unit = data.subarray(at, next < 0 ? data.length : next - (data[next - 4] === 0 ? 4 : 3));
+    if (unit.length > 0) yield unit;
+  }
+}
+
+export const START_CODE = Buffer.of(0, 0, 0, 1);
+export const toAnnexB = (units: Buffer[]): Buffer => Buffer.concat(units.flatMap((unit) => [START_CODE, unit]));
+
 /** A first slice opens with a 1 (macroblock 0), then its type in Exp-Golomb: 011 or 0001000 for intra. */
-const isIntraSlice = (byte: number): boolean => byte >> 4 === 0b1011 || byte === 0b1000_1000;
+export const isIntraSlice = (byte: number): boolean => byte >> 4 === 0b1011 || byte === 0b1000_1000;
 
 function kindOf(codec: AVCodecID, header: number, next: number, afterParameters: boolean): PictureKind | null {
   if (codec === AV_CODEC_ID_H264) {

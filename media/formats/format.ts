@@ -1,8 +1,8 @@
 import type { AVCodecID } from 'node-av/constants';
 import type { CodecContext } from 'node-av/lib';
 import type { Rotation } from '../../common/picture.ts';
-import type { AudioInfo } from '../../common/recording.ts';
-import type { ElapsedMs, EpochMs } from '../../common/time/units.ts';
+import type { AudioInfo, ClockSource, Pace, Signature } from '../../common/recording.ts';
+import type { ElapsedMs, EpochMs, ReadingMs } from '../../common/time/units.ts';
 import type { MediaFile } from '../file.ts';
 import type { PacketLog } from '../index/packet-log.ts';
 import type { Index } from '../index/recording-index.ts';
@@ -36,7 +36,20 @@ export interface Facts {
   format: string;
   channels: number;
   video: VideoTrack | null;
+  /** From each of these packets on, the video needs another decoder. */
+  changes: { packet: number; video: VideoTrack }[];
   audio: AudioTrack | null;
+  /** There are no pictures, and the packets logged are the sound's. */
+  soundOnly?: boolean;
+  pace?: Pace;
+  signature?: Signature;
+  encrypted?: boolean;
+  /** The file has no index, and its frames were searched for, with the settings of `reference` if that is given. */
+  recovered?: { reference?: string };
+  /** How many of a folder's pictures are left out, being empty or without a time. */
+  untimedStills?: number;
+  /** Where the clock's readings came from, if not from the stream. */
+  clock?: ClockSource;
   /** When the container says the recording began. */
   createdAt?: EpochMs;
   /** The stream's clock is UTC, and not the recorder's local time. */
@@ -69,13 +82,39 @@ export interface SoundStream {
   close(): Promise<void>;
 }
 
-/** A kind of file. Everything after `scan` works from the index alone. */
+/** How a kind of file is read. Everything after `scan` works from the index alone. */
 export interface Format {
-  /** Judges by content only. */
-  recognises(head: Buffer): boolean;
+  /** What its scan depends on besides the file. */
+  variant?: string;
   /** Fills the log for one channel. It yields the bytes read so far often enough for other work to go on. */
   scan(file: MediaFile, channel: number, log: PacketLog): AsyncGenerator<number, void>;
   packets(file: MediaFile): PacketReader;
   /** Sound from at or before `fromMs`. `index` gives the index as it grows. */
   sound(file: MediaFile, index: () => Index, fromMs: ElapsedMs): Promise<SoundStream>;
+}
+
+/** One channel's stored footage with the means to read it. Nearly always it is a file and its format. */
+export interface Reel {
+  file: Pick<MediaFile, 'path' | 'name' | 'bytes' | 'modifiedMs'>;
+  /** Equal only where the index would be. Null for one that is not worth caching. */
+  identity: string | null;
+  /** Frames a second by the user's word. */
+  rate?: number;
+  /** When a card's index says that it begins. */
+  listedAt?: ReadingMs;
+  /** Its end was never noted, so older footage may follow it without a mark. */
+  openEnded?: boolean;
+  /** It was found this far into a file of a closed format. */
+  embeddedAt?: number;
+  scan(log: PacketLog): AsyncGenerator<number, void>;
+  packets(): PacketReader;
+  sound(index: () => Index, fromMs: ElapsedMs): Promise<SoundStream>;
+  /** Lets go of open files. It can still be read afterwards. */
+  close(): Promise<void>;
+}
+
+/** Whether a decoder that was opened for one takes the other. Annex B streams repeat their parameters themselves. */
+export function sameDecoder(a: VideoTrack, b: VideoTrack): boolean {
+  const record = ({ extradata }: VideoTrack) => (extradata.startsWith('AAA') ? '' : extradata);
+  return a.codecId === b.codecId && record(a) === record(b) && Boolean(a.untimed) === Boolean(b.untimed);
 }

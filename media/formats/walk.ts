@@ -3,6 +3,8 @@ import type { MediaFile } from '../file.ts';
 /** Parses what is whole in a chunk that begins at byte `at` of the file, and returns how many bytes that was. */
 export type ChunkParser = (chunk: Buffer, at: number, last: boolean) => number;
 
+/** How much of a file's beginning its format is judged by. */
+export const HEAD_BYTES = 1024 * 1024;
 const FIRST_CHUNK_BYTES = 256 * 1024;
 
 /** Feeds a file to a parser from byte `from`, and yields the position after each chunk. */

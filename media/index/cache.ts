@@ -4,12 +4,15 @@ import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { packFrames, bytesOf, unpackFrames } from '../../common/api/media-link.ts';
 import { FrameTable } from '../../common/frame-table.ts';
-import type { MediaFile } from '../file.ts';
+import type { VideoInfo } from '../../common/recording.ts';
 import { writeWhole } from '../output.ts';
-import type { DescribedIndex } from './recording-index.ts';
+import type { Index } from './recording-index.ts';
+
+/** An index, with the look of its pictures if one has been decoded. */
+export type DescribedIndex = Index & { video?: VideoInfo };
 
 /** Part of each entry's name. Raise it whenever a scan's result changes, and old entries are never read again. */
-const CACHE_VERSION = 1;
+const CACHE_VERSION = 2;
 const MAX_CACHE_BYTES = 512 * 1024 * 1024;
 
 type Header = Omit<DescribedIndex, 'table' | 'offsets' | 'sizes'> & { lists: ReturnType<typeof packFrames>['lists'] };
@@ -25,8 +28,8 @@ export class IndexCache {
     this.#folder = folder;
   }
 
-  async load(file: MediaFile, channel: number): Promise<DescribedIndex | null> {
-    const path = this.#pathOf(file, channel);
+  async load(identity: string): Promise<DescribedIndex | null> {
+    const path = this.#pathOf(identity);
     const bytes = await readFile(path).catch(() => null);
     if (!bytes || bytes.length < 8 || bytes.readUInt32LE(0) !== crc32(bytes.subarray(4))) return null;
     utimes(path, new Date(), new Date()).catch(() => undefined);
@@ -42,14 +45,14 @@ export class IndexCache {
     };
   }
 
-  async save(file: MediaFile, channel: number, { table, offsets, sizes, ...rest }: DescribedIndex): Promise<void> {
+  async save(identity: string, { table, offsets, sizes, ...rest }: DescribedIndex): Promise<void> {
     const { lists, body } = packFrames(table.data);
     const header = Buffer.from(JSON.stringify({ ...rest, lists } satisfies Header));
     const bytes = Buffer.concat([Buffer.alloc(8), header, bytesOf(offsets), bytesOf(sizes), ...body]);
     bytes.writeUInt32LE(header.length, 4);
     bytes.writeUInt32LE(crc32(bytes.subarray(4)), 0);
     await mkdir(this.#folder, { recursive: true, mode: 0o700 })
-      .then(() => writeWhole(this.#pathOf(file, channel), (path) => writeFile(path, bytes), { replace: true }))
+      .then(() => writeWhole(this.#pathOf(identity), (path) => writeFile(path, bytes), { replace: true }))
       .catch(() => undefined);
   }
 
@@ -67,8 +70,8 @@ export class IndexCache {
     }
   }
 
-  #pathOf({ path, bytes, modifiedMs }: MediaFile, channel: number): string {
-    const key = JSON.stringify([CACHE_VERSION, path, bytes, modifiedMs, channel]);
+  #pathOf(identity: string): string {
+    const key = `${CACHE_VERSION} ${identity}`;
     return join(this.#folder, `${createHash('sha256').update(key).digest('hex').slice(0, 32)}.index`);
   }
 }

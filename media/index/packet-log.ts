@@ -1,6 +1,7 @@
 import { YaguraError } from '../../common/errors.ts';
-import { MAX_FRAMES, MAX_PACKET_BYTES } from '../../common/limits.ts';
-import type { Facts } from '../formats/format.ts';
+import { FRAME_RATES, MAX_FRAMES, MAX_PACKET_BYTES } from '../../common/limits.ts';
+import type { Pace } from '../../common/recording.ts';
+import type { Facts, VideoTrack } from '../formats/format.ts';
 
 /** From `packet` on, the recorder's clock reads the media time plus `offsetMs`. */
 export interface Anchor {
@@ -16,6 +17,8 @@ export const RESTART = 4;
 /** Shown before its keyframe, in a stream whose times cannot say so. */
 export const LEADING = 8;
 
+/** A frame's length where nothing says: 25 a second. */
+export const ASSUMED_FRAME_MS = 40;
 const OUTLIER_MS = 2000;
 
 function doubled<Column extends Float64Array | Uint32Array | Uint8Array>(column: Column): Column {
@@ -27,7 +30,7 @@ function doubled<Column extends Float64Array | Uint32Array | Uint8Array>(column:
 /** What a format's scan writes: the video packets in file order, and whatever else it finds out. */
 export class PacketLog {
   readonly fileName: string;
-  readonly facts: Facts = { format: '', channels: 1, video: null, audio: null };
+  readonly facts: Facts = { format: '', channels: 1, video: null, changes: [], audio: null };
   readonly anchors: Anchor[] = [];
   /** The media time that a start time from outside the stream refers to: by default the first packet's. */
   originMs: number | undefined;
@@ -38,8 +41,30 @@ export class PacketLog {
   flags = new Uint8Array(1024);
   #state: 'opening' | 'sound' | 'suspect' | 'damaged' = 'opening';
 
-  constructor(fileName: string) {
+  readonly #userRate: number | undefined;
+
+  constructor(fileName: string, userRate?: number) {
     this.fileName = fileName;
+    this.#userRate = userRate;
+  }
+
+  /** The video of the packet last added. */
+  get video(): VideoTrack | null {
+    return this.facts.changes.at(-1)?.video ?? this.facts.video;
+  }
+
+  /** The next packet, a keyframe, and those after it are of this video. */
+  setVideo(video: VideoTrack): void {
+    if (this.facts.video) this.facts.changes.push({ packet: this.count, video });
+    else this.facts.video = video;
+  }
+
+  /** For footage with no times: settles on a rate, and gives a frame's length. Encoders state absurd rates too. */
+  paceFrames(stated?: Pace): number {
+    const credible = stated && stated.rate >= FRAME_RATES.least && stated.rate <= FRAME_RATES.most;
+    const own: Pace = credible ? stated : { rate: 1000 / ASSUMED_FRAME_MS, from: 'assumed' };
+    this.facts.pace = this.#userRate ? { rate: this.#userRate, from: 'user' } : own;
+    return 1000 / this.facts.pace.rate;
   }
 
   /** `marks` is `LEADING`, or `HIDDEN` for a packet that holds no picture. */
@@ -66,6 +91,12 @@ export class PacketLog {
   /** Pictures were lost here, so nothing can be trusted until the next keyframe. */
   markDamage(): void {
     if (this.#state !== 'opening') this.#state = 'damaged';
+  }
+
+  /** The same, and the last packet is part of the damage. */
+  spoilLast(): void {
+    if (this.#state === 'sound') this.flags[this.count - 1] = HIDDEN;
+    this.markDamage();
   }
 
   /** Time is missing here. If a keyframe follows it is a gap in the recording, and otherwise damage. */

@@ -1,10 +1,7 @@
 import { YaguraError } from '../../common/errors.ts';
 import { FrameTable } from '../../common/frame-table.ts';
-import type { VideoInfo } from '../../common/recording.ts';
 import type { ReadingMs } from '../../common/time/units.ts';
-import { describeVideo } from '../decode/describe.ts';
-import type { MediaFile } from '../file.ts';
-import type { Facts, Format } from '../formats/format.ts';
+import type { Facts, Reel, VideoTrack } from '../formats/format.ts';
 import { KEY, PacketLog } from './packet-log.ts';
 import { timeFrames } from './timing.ts';
 
@@ -18,15 +15,15 @@ export interface Index {
   firstMediaMs: number;
   /** How long after the file's own beginning the first frame that can be decoded comes. */
   leadInMs: number;
+  /** The times of the packets before that frame, counted from it. */
+  leadMs: number[];
   firstReading: ReadingMs | null;
   /** From 0 to 1. */
   done: number;
 }
 
-/** An index with the look of its pictures, which takes decoding one. */
-export interface DescribedIndex extends Index {
-  video: VideoInfo;
-}
+export const trackIn = ({ facts }: Index, packet: number): VideoTrack =>
+  facts.changes.findLast((change) => change.packet <= packet)?.video ?? facts.video!;
 
 /** A small file is indexed whole before this, and is announced once. */
 const FIRST_REPORT_MS = 60;
@@ -43,49 +40,56 @@ async function* inSteps(scan: AsyncGenerator<number, void>, step: Step): AsyncGe
   }
 }
 
-/** Scans a file and yields its index as it grows. Each is a prefix of the next, and the last is whole. */
-export async function* buildIndex(
-  file: MediaFile,
-  format: Format,
-  channel: number,
-  step: Step,
-): AsyncGenerator<DescribedIndex, void> {
-  const log = new PacketLog(file.name);
-  let video: VideoInfo | undefined;
+function snapshot(log: PacketLog, packetCount: number, done: number): Index | null {
+  const timing = timeFrames(log, packetCount);
+  if (!timing || !(log.facts.video ?? log.facts.soundOnly)) return null;
+  const { frames, ...rest } = timing;
+  return {
+    ...rest,
+    facts: structuredClone(log.facts),
+    table: new FrameTable(frames),
+    offsets: log.offsets.slice(0, packetCount),
+    sizes: log.sizes.slice(0, packetCount),
+    leadInMs: Math.round(timing.firstMediaMs - log.originMs!),
+    done,
+  };
+}
 
-  async function snapshot(packetCount: number, done: number): Promise<DescribedIndex | null> {
-    const timing = timeFrames(log, packetCount);
-    if (!timing || !log.facts.video) return null;
-    const index = {
-      facts: structuredClone(log.facts),
-      table: new FrameTable(timing.frames),
-      offsets: log.offsets.slice(0, packetCount),
-      sizes: log.sizes.slice(0, packetCount),
-      firstMediaMs: timing.firstMediaMs,
-      leadInMs: Math.round(timing.firstMediaMs - log.originMs!),
-      firstReading: timing.firstReading,
-      done,
-    };
-    video ??= await step(() => describeVideo(file, format, index));
-    return { ...index, video };
-  }
+/** The packet at which time first breaks off, by a hole or a step back. */
+function firstBreak({ table }: Index): number | null {
+  const { holes, lags } = table.data;
+  const frame = Math.min(
+    holes[0] ? table.frameAt(holes[0].to) : Infinity,
+    lags.find(({ ms }) => ms > 500)?.frame ?? Infinity,
+  );
+  return frame < Infinity ? table.packetOf(frame) : null;
+}
 
+/** Scans a reel and yields its index as it grows. Each is a prefix of the next, and the last is whole. */
+export async function* buildIndex(reel: Reel, step: Step): AsyncGenerator<Index, void> {
+  const { file } = reel;
+  const log = new PacketLog(file.name, reel.rate);
   let waitMs = FIRST_REPORT_MS;
   let due: number | undefined;
-  for await (const bytes of inSteps(format.scan(file, channel, log), step)) {
+  for await (const bytes of inSteps(reel.scan(log), step)) {
     due ??= performance.now() + waitMs;
     if (performance.now() < due || bytes >= file.bytes) continue;
     // The last group may still gain pictures that are shown among its own, so it is left out.
     const whole = log.flags.subarray(0, log.count).findLastIndex((flags) => flags & KEY);
     const began = performance.now();
-    const index = whole > 0 && (await snapshot(whole, Math.min(0.99, bytes / file.bytes)));
+    const index = whole > 0 && snapshot(log, whole, Math.min(0.99, bytes / file.bytes));
     if (!index) continue;
+    if (reel.openEnded && firstBreak(index) !== null) break;
     // Reports are spaced so that making them stays a small part of the work, however long the file.
     waitMs = Math.max(Math.min(waitMs * 4, LONGEST_WAIT_MS), (performance.now() - began) * 10);
     yield index;
     due = performance.now() + waitMs;
   }
-  const index = await snapshot(log.count, 1);
+  let index = snapshot(log, log.count, 1);
+  if (index && reel.openEnded) {
+    log.facts.cutOff = false;
+    index = snapshot(log, firstBreak(index) ?? log.count, 1);
+  }
   if (!index) throw new YaguraError('no-frames', { file: file.name });
   yield index;
 }

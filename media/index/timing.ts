@@ -1,24 +1,25 @@
 import type { ClockLag, FrameData, Hole } from '../../common/frame-table.ts';
 import { lastAtOrBefore } from '../../common/search.ts';
 import { displayOrder } from './display-order.ts';
-import { KEY, type PacketLog, RESTART } from './packet-log.ts';
+import { ASSUMED_FRAME_MS, KEY, type PacketLog, RESTART } from './packet-log.ts';
 
 export interface Timing {
   frames: FrameData;
   firstMediaMs: number;
   /** What the stream's own clock read at the first frame, if it has one. */
   firstReading: number | null;
+  /** The times of the packets before the first frame, from that frame. The file before may be able to decode them. */
+  leadMs: number[];
 }
 
-/** A frame's length where nothing says: 25 a second. */
-export const ASSUMED_FRAME_MS = 40;
 /** A pause is a gap if it is longer than this and than `GAP_FACTOR` times the spacing on both sides of it. */
-const GAP_MS = 1000;
+export const GAP_MS = 1000;
 const GAP_FACTOR = 3;
 /** A pause longer than this is measured against the whole recording's spacing, since its neighbours may be gaps too. */
 const LONG_PAUSE_MS = 10_000;
 /** After the clock steps back by up to this much, frames are drawn closer until play is on the clock again. */
 const CATCH_UP_MS = 60_000;
+const MOST_LEADING = 2000;
 
 /** Gives the first `packetCount` packets of a log their places in time. Null if none can be decoded. */
 export function timeFrames(log: PacketLog, packetCount: number): Timing | null {
@@ -39,6 +40,7 @@ export function timeFrames(log: PacketLog, packetCount: number): Timing | null {
 
   const usualMs = usualSpacing(times);
   const keys: number[] = [];
+  const changes = new Set(log.facts.changes.map(({ packet }) => packet));
   const holes: Hole[] = [];
   for (let frame = 0; frame < times.length; frame++) {
     const flags = log.flags[packets[frame]!]!;
@@ -46,16 +48,20 @@ export function timeFrames(log: PacketLog, packetCount: number): Timing | null {
     const hole = frame > 0 && holeBefore(times, frame, usualMs, (flags & RESTART) !== 0);
     if (hole) holes.push(hole);
   }
-  const durationMs = times.at(-1)! + (spacing(times, times.length - 3) ?? ASSUMED_FRAME_MS);
+  const restarts = keys.filter((key) => key > 0 && changes.has(packets[key]!));
+  const lastMs = spacing(times, times.length - 3) ?? (log.facts.pace ? 1000 / log.facts.pace.rate : ASSUMED_FRAME_MS);
+  const durationMs = times.at(-1)! + Math.round(lastMs);
+  const leading = log.mediaMs.subarray(0, packets[0]! <= MOST_LEADING ? packets[0] : 0);
   return {
-    frames: { times, packets, keys: Uint32Array.from(keys), packetCount, durationMs, holes, lags },
+    frames: { times, packets, keys: Uint32Array.from(keys), restarts, packetCount, durationMs, holes, lags },
+    leadMs: Array.from(leading, (ms, packet) => Math.round(ms + offsetOf(packet) - first)),
     firstMediaMs: mediaMs[0]!,
     firstReading: anchors.length > 0 ? Math.round(first) : null,
   };
 }
 
 /** Play needs times that only rise. Where the recorded ones do not, the difference is kept as a lag. */
-function keepRising(recorded: Float64Array): { times: Float64Array; lags: ClockLag[] } {
+export function keepRising(recorded: Float64Array): { times: Float64Array; lags: ClockLag[] } {
   const times = recorded.slice();
   const lags: ClockLag[] = [];
   let lag = 0;

@@ -51,10 +51,9 @@ export function timeInSubtitles(text: string): SidecarTime | null {
 export async function findSidecarTime(videoPath: string): Promise<SidecarTime | null> {
   const { dir, name, base } = parse(videoPath);
   for (const candidate of [`${name}.srt`, `${name}.SRT`, `${base}.srt`]) {
-    const file = await MediaFile.open(join(dir, candidate)).catch(() => null);
+    await using file = await MediaFile.open(join(dir, candidate)).catch(() => null);
     if (!file) continue;
     const bytes = await file.read(0, OPENING_BYTES).catch(() => null);
-    await file.close();
     return bytes && timeInSubtitles(decodeText(bytes));
   }
   return null;

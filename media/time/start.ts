@@ -1,5 +1,6 @@
 import type { ClockSource, Start } from '../../common/recording.ts';
 import * as time from '../../common/time/units.ts';
+import type { Reel } from '../formats/format.ts';
 import type { Index } from '../index/recording-index.ts';
 import { namedStart, timeInPath } from './name-time.ts';
 import type { SidecarTime } from './sidecar.ts';
@@ -22,11 +23,7 @@ function fromInstant(source: ClockSource, at: time.EpochMs, zone: number | null 
 }
 
 /** When the first frame was recorded, from the most trusted source that says. */
-export function findStart(
-  file: { path: string; modifiedMs: number },
-  index: Index,
-  sidecar: SidecarTime | null,
-): Start {
+export function findStart({ file, listedAt }: Reel, index: Index, sidecar: SidecarTime | null): Start {
   const { facts, firstReading, leadInMs, table, done } = index;
   const named = timeInPath(file.path);
   const reading = named && 'reading' in named ? namedStart(named, table.data.durationMs) : null;
@@ -35,10 +32,12 @@ export function findStart(
     fromInstant(source, at, reading === null ? null : time.offsetBetween(reading, at, NAME_TOLERANCE_MS));
 
   if (firstReading !== null) {
+    const source = facts.clock ?? 'stream';
     return facts.clockIsUtc
-      ? inUtc('stream', time.toEpoch(firstReading, 0))
-      : fromReading('stream', firstReading, facts.offsetMinutes);
+      ? inUtc(source, time.toEpoch(firstReading, 0))
+      : fromReading(source, firstReading, facts.offsetMinutes);
   }
+  if (listedAt !== undefined) return fromReading('container', listedAt + leadInMs);
   if (facts.createdAt !== undefined) return inUtc('container', facts.createdAt + leadInMs);
   if (sidecar?.dated) return fromReading('sidecar', sidecar.reading + leadInMs);
   if (sidecar && reading !== null) {

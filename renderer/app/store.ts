@@ -6,11 +6,13 @@ import type { Source } from '../../common/recording.ts';
 import { createTranslator, type Translator } from '../../locales/translator.ts';
 import type { Tile } from '../player/tile.ts';
 import { engine, logError } from './engine.ts';
+import type { Picking } from './picking.ts';
 
 export type Dialog =
   | { kind: 'go-to' | 'settings' | 'hotkeys' | 'about' }
-  | { kind: 'picker'; picks: 'files' | 'folder' }
-  | { kind: 'correct'; tile: Tile };
+  | { kind: 'picker'; picking: Picking }
+  | { kind: 'key'; slot: number }
+  | { kind: 'correct' | 'frame-rate'; tile: Tile };
 
 export interface Notice {
   id: number;

@@ -11,15 +11,16 @@ const instant = (reading: ReadingMs, offsetMinutes: number) =>
   formatInstant(toEpoch(reading, offsetMinutes), offsetMinutes);
 
 function describeTile(tile: Tile) {
-  const { shownReading, showing, problem } = tile;
+  const { shownReading, showing, problem, deinterlace } = tile;
   return {
     tile: player.grid.slotOf(tile) + 1,
     ...tile.source,
-    state: problem ? 'failed' : showing.state,
+    state: problem ? 'failed' : tile.soundOnly ? 'sound' : showing.state,
     playing: player.transportOf(tile).playing,
     frame: problem ? null : showing.frame,
     time: shownReading === null ? null : instant(shownReading, tile.offsetMinutes),
     offsetMs: tile.correctionMs,
+    deinterlace,
     decoder: showing.decoder,
     error: problem && ui().words.problem(problem),
   };

@@ -1,14 +1,14 @@
 import { YaguraError } from '../../common/errors.ts';
 import { formatOffset } from '../../common/time/format.ts';
 import { parseOffset } from '../../common/time/parse.ts';
-import { engine } from '../app/engine.ts';
 import { player } from '../app/player.ts';
 import { notify, setUi, ui } from '../app/store.ts';
 import type { Tile } from '../player/tile.ts';
+import { saveCorrection } from '../playlist/opening.ts';
 import { findTile, type Handlers, requireTile, tileHasFootage, toggle } from './command.ts';
 
 async function correct(tile: Tile, correctionMs: number): Promise<void> {
-  await Promise.all([player.correct(tile, correctionMs), engine.saveCorrection(tile.source, correctionMs)]);
+  await Promise.all([player.correct(tile, correctionMs), saveCorrection(tile.source, { offsetMs: correctionMs })]);
 }
 
 /** Pauses first, so that the frame is the one that stays on screen. */

@@ -28,6 +28,13 @@ export const slotOf = (number?: number): number => (number === undefined ? playe
 export const findTile = (number?: number): Tile | null =>
   slotOf(number) < player.grid.layout ? (player.grid.slots[slotOf(number)] ?? null) : null;
 
+/** Whether or not it has opened. */
+export function anyTile(number?: number): Tile {
+  const tile = findTile(number);
+  if (!tile) throw new YaguraError('no-tile', { tile: slotOf(number) + 1 });
+  return tile;
+}
+
 export function requireTile(number?: number): Tile {
   const tile = findTile(number);
   if (!tile?.footage) throw new YaguraError('no-tile', { tile: slotOf(number) + 1 });

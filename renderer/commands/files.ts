@@ -1,16 +1,14 @@
 import { DEMO_OPENS_AT } from '../../common/demo.ts';
 import { YaguraError } from '../../common/errors.ts';
-import { desktop, engine } from '../app/engine.ts';
+import { type Source, sourceKey } from '../../common/recording.ts';
+import { engine } from '../app/engine.ts';
+import { pickPaths } from '../app/picking.ts';
 import { player } from '../app/player.ts';
 import { changeSettings, setUi, ui } from '../app/store.ts';
-import { addPaths, openInSlot } from '../playlist/opening.ts';
-import { findTile, type Handlers, slotOf } from './command.ts';
+import { addPaths, openInSlot, openPath, removeSources } from '../playlist/opening.ts';
+import { anyTile, findTile, type Handlers, slotOf, toggle } from './command.ts';
 
-async function pick(picks: 'files' | 'folder'): Promise<void> {
-  if (!desktop) return setUi({ dialog: { kind: 'picker', picks } });
-  const paths = await desktop.pick(picks, ui().words.t(`picker.${picks}`), ui().settings.lastFolder);
-  if (paths[0]) await Promise.all([changeSettings({ lastFolder: paths[0].replace(/[^\\/]*$/, '') }), addPaths(paths)]);
-}
+const pick = (picks: 'files' | 'folder') => pickPaths({ picks, title: `picker.${picks}`, use: addPaths });
 
 function closeAll(): Promise<void> {
   player.grid.slots.forEach((_, slot) => player.close(slot));
@@ -25,21 +23,35 @@ async function demo(): Promise<void> {
   await addPaths(files, { at: DEMO_OPENS_AT });
 }
 
-function anyTile(number?: number) {
-  const tile = findTile(number);
-  if (!tile) throw new YaguraError('no-tile', { tile: slotOf(number) + 1 });
-  return tile;
+function entry(number: number): Source {
+  const source = ui().playlist[number - 1];
+  if (!source) throw new YaguraError('no-entry', { entry: number });
+  return source;
+}
+
+async function split(number?: number): Promise<void> {
+  const { source, name } = anyTile(number);
+  if (!source.more) throw new YaguraError('not-joined', { file: name });
+  removeSources((other) => sourceKey(other) === sourceKey(source));
+  await addPaths([source.path, ...source.more], { separate: true, channel: source.channel });
 }
 
 export const files = {
   add: { run: (...paths) => addPaths(paths) },
-  open: { run: (path, number, channel = 1) => openInSlot({ path, channel }, slotOf(number)) },
-  remove: {
-    run(path) {
-      setUi({ playlist: ui().playlist.filter((source) => source.path !== path) });
-      player.grid.slots.forEach((tile, slot) => tile?.source.path === path && player.close(slot));
+  open: { run: (path, number, channel = 1) => openPath(path, channel, slotOf(number)) },
+  'open-entry': { run: (index, number) => openInSlot(entry(index), slotOf(number)) },
+  remove: { run: (path) => removeSources((source) => source.path === path) },
+  'remove-entry': {
+    run(index) {
+      const key = sourceKey(entry(index));
+      removeSources((source) => sourceKey(source) === key);
     },
   },
+  split: { enabled: (number) => findTile(number)?.source.more !== undefined, run: split },
+  'join-files': toggle(
+    () => ui().settings.joinFiles,
+    (joinFiles) => changeSettings({ joinFiles }),
+  ),
   'add-files': { run: () => pick('files') },
   'add-folder': { run: () => pick('folder') },
   demo: { enabled: () => ui().demoProgress === null, run: demo },

@@ -38,10 +38,15 @@ export const MOVES = {
 
 const CLOCK_ITEMS = [item('correct-clock'), item('mark-moment'), item('same-moment')];
 
+const RECORDING_ITEMS = (['enter-key', 'set-frame-rate', 'pick-reference', 'split', 'checksum'] as const).map((id) =>
+  item(id),
+);
+
 // prettier-ignore
 export const MENUS: { label: MessageKey; items: MenuItem[] }[] = [
   { label: 'menu.file', items: [
     item('add-files'), item('add-folder'), item('demo'), null,
+    ...RECORDING_ITEMS, null,
     item('close'), item('close-all'), null,
     item('settings'), item('quit'),
   ] },
@@ -54,7 +59,7 @@ export const MENUS: { label: MessageKey; items: MenuItem[] }[] = [
   { label: 'menu.sync', items: [item('sync'), item('skip-gaps'), item('align-starts'), null, ...CLOCK_ITEMS] },
   { label: 'menu.view', items: [
     ...LAYOUTS.map(layoutItem), null,
-    item('select-next'), item('enlarge'), item('widen'), item('fullscreen'), null,
+    item('select-next'), item('enlarge'), item('widen'), item('deinterlace'), item('fullscreen'), null,
     item('playlist'), item('details'), null,
     item('zoom-in'), item('zoom-out'), item('zoom-fit'),
   ] },
@@ -65,9 +70,12 @@ export const MENUS: { label: MessageKey; items: MenuItem[] }[] = [
 export const TILE_MENU: MenuItem[] = [
   item('enlarge'),
   item('widen'),
+  item('deinterlace'),
   item('fullscreen'),
   null,
   ...CLOCK_ITEMS,
+  null,
+  ...RECORDING_ITEMS,
   null,
   item('close'),
 ];

@@ -5,9 +5,10 @@ import { clocks } from './clocks.ts';
 import type { Call, Handlers } from './command.ts';
 import { files } from './files.ts';
 import { playback } from './playback.ts';
+import { recording } from './recording.ts';
 import { view } from './view.ts';
 
-const HANDLERS: Handlers = { ...application, ...files, ...playback, ...clocks, ...view };
+const HANDLERS: Handlers = { ...application, ...files, ...recording, ...playback, ...clocks, ...view };
 
 interface AnyHandler {
   run(...args: unknown[]): unknown;

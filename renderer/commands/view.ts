@@ -27,7 +27,7 @@ function cancel(): unknown {
 
 function canWiden(number?: number): boolean {
   const video = findTile(number)?.footage?.info.video;
-  return video !== undefined && isHalfWidth(video, video.pixelAspect);
+  return Boolean(video && isHalfWidth(video, video.pixelAspect));
 }
 
 export const view = {
@@ -49,6 +49,11 @@ export const view = {
     enabled: canWiden,
     checked: (number) => canWiden(number) && findTile(number)!.widen,
     run: (number) => player.arrange(() => (requireTile(number).widen = !requireTile(number).widen)),
+  },
+  deinterlace: {
+    enabled: (number) => Boolean(findTile(number)?.footage?.info.video),
+    checked: (number) => findTile(number)?.deinterlace ?? false,
+    run: (number) => player.arrange(() => (requireTile(number).deinterlace = !requireTile(number).deinterlace)),
   },
   fullscreen: toggle(() => ui().fullscreen, setFullscreen),
   playlist: toggle(

@@ -1,5 +1,6 @@
-import { Clock, TriangleAlert } from 'lucide-react';
+import { Clock, Fingerprint, Gauge, TriangleAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { type Checksum, fileName, type Warning } from '../../common/recording.ts';
 import { formatDuration, formatMillis, formatOffset, formatReading, formatZone } from '../../common/time/format.ts';
 import { player, ticked, usePlayer, useReadout } from '../app/player.ts';
 import { useWords } from '../app/store.ts';
@@ -9,7 +10,8 @@ import type { Tile } from '../player/tile.ts';
 import './details.css';
 import { codecName, formatName } from './names.ts';
 
-const MOST_GAPS = 20;
+const MOST_LISTED = 20;
+const MOST_WARNINGS = 5;
 
 function Section({ title, rows }: { title: string; rows: ([name: string, value: ReactNode] | false)[] }) {
   return (
@@ -38,30 +40,79 @@ function FrameNumber({ tile }: { tile: Tile }) {
   return frame === null ? '–' : t('details.frame-value', { frame, last: tile.footage!.table.count - 1 });
 }
 
+function PartName({ tile }: { tile: Tile }) {
+  return useReadout(ticked, () => {
+    const elapsedMs = player.transportOf(tile).positionMs - tile.originMs;
+    const part = tile.footage?.info.parts.findLast(({ from }) => from <= elapsedMs);
+    return part && elapsedMs < part.to + 1000 ? fileName(part.path) : '–';
+  });
+}
+
+function Checksums({ sums }: { sums: Checksum[] | 'calculating' }) {
+  const { t } = useWords();
+  if (sums === 'calculating') return t('details.calculating');
+  return (
+    <>
+      {sums.slice(0, MOST_LISTED).map(({ path, sha256 }) => (
+        <div key={path} className="details-sum">
+          {sums.length > 1 && <div className="dim">{fileName(path)}</div>}
+          {sha256}
+        </div>
+      ))}
+      {sums.length > MOST_LISTED && t('details.more', { more: sums.length - MOST_LISTED })}
+    </>
+  );
+}
+
+function Warnings({ warnings }: { warnings: Warning[] }) {
+  const { t, warning } = useWords();
+  const all = warnings.map((each, i) => (
+    <p key={i} className="details-warning">
+      <TriangleAlert />
+      {warning(each)}
+    </p>
+  ));
+  return (
+    <>
+      {all.slice(0, MOST_WARNINGS)}
+      {all.length > MOST_WARNINGS && (
+        <details>
+          <summary>{t('details.more', { more: all.length - MOST_WARNINGS })}</summary>
+          {all.slice(MOST_WARNINGS)}
+        </details>
+      )}
+    </>
+  );
+}
+
 function Details({ tile }: { tile: Tile }) {
-  const { t, warning, language } = useWords();
+  const { t, language } = useWords();
   const { info, table } = tile.footage!;
   const { video, audio, start } = info;
   const readingAt = (elapsedMs: number) => tile.firstReading + table.recordedTimeAt(elapsedMs);
-  const gaps = table.data.holes.filter((hole) => !hole.damaged);
   const whole = (value: string | number) =>
     info.indexed < 1 ? t('tile.indexing', { percent: Math.floor(info.indexed * 100) }) : value;
-  const gapList = gaps.slice(0, MOST_GAPS).map(({ from, to }) => (
-    <div key={from}>
-      {formatMillis(readingAt(from))} – {formatMillis(readingAt(to))}
-    </div>
-  ));
+  const holes = (damaged: boolean) => {
+    const own = table.data.holes.filter((hole) => hole.damaged === damaged);
+    if (own.length === 0) return whole(t(damaged ? 'details.none-found' : 'details.none'));
+    return (
+      <>
+        {own.slice(0, MOST_LISTED).map(({ from, to }) => (
+          <div key={from}>
+            {formatMillis(readingAt(from))} – {formatMillis(readingAt(to))}
+          </div>
+        ))}
+        {own.length > MOST_LISTED && t('details.more', { more: own.length - MOST_LISTED })}
+      </>
+    );
+  };
+  const rate = Number((info.pace?.rate ?? table.rate).toPrecision(info.pace ? 5 : 3));
   return (
     <div className="panel-body details-body">
       <p className="details-name" title={tile.source.path}>
         {tile.name}
       </p>
-      {info.warnings.map((each, i) => (
-        <p key={i} className="details-warning">
-          <TriangleAlert />
-          {warning(each)}
-        </p>
-      ))}
+      <Warnings warnings={info.warnings} />
       <Section
         title={t('details.time')}
         rows={[
@@ -75,8 +126,8 @@ function Details({ tile }: { tile: Tile }) {
               zone: formatZone(tile.offsetMinutes),
             }),
           ],
-          [t('details.gaps'), gaps.length > 0 ? gapList : whole(t('details.none'))],
-          gaps.length > MOST_GAPS && ['', t('details.more', { more: gaps.length - MOST_GAPS })],
+          [t('details.gaps'), holes(false)],
+          [t('details.damage'), holes(true)],
           [t('details.correction'), tile.correctionMs ? formatOffset(tile.correctionMs) : t('details.none')],
         ]}
       />
@@ -86,14 +137,30 @@ function Details({ tile }: { tile: Tile }) {
         rows={[
           [t('details.format'), formatName(info.format)],
           info.channels > 1 && [t('details.channel'), `${tile.source.channel} / ${info.channels}`],
-          [t('details.video'), `${codecName(video.codec)}, ${video.width}×${video.height}`],
-          [t('details.rate'), t('details.rate-value', { rate: Number(table.rate.toFixed(1)) })],
-          [t('details.frame'), <FrameNumber key="frame" tile={tile} />],
+          info.parts.length > 1 && [t('details.files'), whole(info.parts.length)],
+          info.parts.length > 1 && [t('details.this-file'), <PartName key="part" tile={tile} />],
+          [
+            t('details.video'),
+            video ? `${info.codecs.map(codecName).join(', ')}, ${video.width}×${video.height}` : t('details.none'),
+          ],
+          video?.interlaced === true && [t('details.scan'), t('details.interlaced')],
+          video !== null && [t('details.rate'), t(`pace.${info.pace?.from ?? 'times'}`, { rate })],
+          video !== null && [t('details.frame'), <FrameNumber key="frame" tile={tile} />],
           [t('details.sound'), audio ? `${codecName(audio.codec)}, ${audio.sampleRate / 1000} kHz` : t('details.none')],
           [t('details.size'), formatBytes(info.fileBytes, language)],
           tile.showing.decoder !== null && [t('command.decoder'), t(`decoder.${tile.showing.decoder}`)],
         ]}
       />
+      {info.pace && <CommandButton call={['set-frame-rate']} icon={<Gauge />} text />}
+      <Section
+        title={t('details.evidence')}
+        rows={[
+          [t('details.signature'), info.signature ? t(`signature.${info.signature}`) : whole(t('signature.none'))],
+          info.encrypted && [t('details.encryption'), t('details.unlocked')],
+          tile.checksums !== null && ['SHA-256', <Checksums key="sums" sums={tile.checksums} />],
+        ]}
+      />
+      {tile.checksums === null && <CommandButton call={['checksum']} icon={<Fingerprint />} text />}
     </div>
   );
 }

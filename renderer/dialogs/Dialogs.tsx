@@ -3,6 +3,7 @@ import { useUi } from '../app/store.ts';
 import './dialogs.css';
 import { AboutDialog, HotkeysDialog } from './HelpDialogs.tsx';
 import { Picker } from './Picker.tsx';
+import { FrameRateDialog, KeyDialog } from './RecordingDialogs.tsx';
 import { SettingsDialog } from './SettingsDialog.tsx';
 import { CorrectDialog, GoToDialog } from './TimeDialogs.tsx';
 
@@ -11,7 +12,11 @@ export function Dialogs() {
   const player = usePlayer();
   switch (dialog?.kind) {
     case 'picker':
-      return <Picker picks={dialog.picks} />;
+      return <Picker {...dialog.picking} />;
+    case 'key':
+      return <KeyDialog slot={dialog.slot} />;
+    case 'frame-rate':
+      return dialog.tile.footage && <FrameRateDialog tile={dialog.tile} />;
     case 'correct':
       return player.isOpen(dialog.tile) && dialog.tile.footage && <CorrectDialog tile={dialog.tile} />;
     case 'go-to':

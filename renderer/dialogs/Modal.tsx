@@ -72,16 +72,19 @@ interface FieldProps {
   hint: string;
   error: string | null;
   value: string;
+  secret?: boolean;
   onChange: (value: string) => void;
 }
 
-export function Field({ label, hint, error, value, onChange }: FieldProps) {
+export function Field({ label, hint, error, value, secret, onChange }: FieldProps) {
   return (
     <div className="field">
       <label>
         {label}
         <input
           data-first
+          type={secret ? 'password' : 'text'}
+          autoComplete="off"
           value={value}
           spellCheck={false}
           aria-invalid={error !== null}

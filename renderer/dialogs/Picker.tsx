@@ -4,8 +4,8 @@ import type { FolderListing, Place } from '../../common/api/engine.ts';
 import { type Problem, toProblem } from '../../common/errors.ts';
 import { fileName } from '../../common/recording.ts';
 import { engine } from '../app/engine.ts';
+import type { Picking } from '../app/picking.ts';
 import { changeSettings, reportError, ui, useWords } from '../app/store.ts';
-import { run } from '../commands/registry.ts';
 import { IconButton } from '../controls/CommandButton.tsx';
 import { EntryList } from './EntryList.tsx';
 import { closeDialog, Confirm, Modal } from './Modal.tsx';
@@ -28,7 +28,7 @@ async function look(typed: string): Promise<{ listing: FolderListing; named?: En
 }
 
 /** The browser shell's way to choose files, since a page's own file dialog tells it no paths. */
-export function Picker({ picks }: { picks: 'files' | 'folder' }) {
+export function Picker({ picks, title, use: take }: Picking) {
   const { t, problem: describe } = useWords();
   const [places, setPlaces] = useState<Place[]>([]);
   const [listing, setListing] = useState<FolderListing | null>(null);
@@ -66,10 +66,11 @@ export function Picker({ picks }: { picks: 'files' | 'folder' }) {
   const add = (entries: Iterable<Entry>) => {
     if (listing && typed !== listing.path) return void visit(typed);
     const paths = Array.from(entries, (entry) => entry.path);
-    if (!listing || (paths.length === 0 && picks === 'files')) return;
+    if (!listing || (paths.length === 0 && picks !== 'folder')) return;
+    if (picks === 'file' && [...entries][0]!.folder) return void visit(paths[0]!);
     changeSettings({ lastFolder: listing.path }).catch(reportError);
     closeDialog();
-    run('add', ...(paths.length > 0 ? paths : [listing.path]));
+    take(paths.length > 0 ? paths : [listing.path]).catch(reportError);
   };
   const openOrAdd = (entry: Entry) =>
     entry.folder && selected.size <= 1 ? void visit(entry.path) : add(selected.size > 0 ? selected : [entry]);
@@ -82,16 +83,22 @@ export function Picker({ picks }: { picks: 'files' | 'folder' }) {
           ? describe(problem)
           : selected.size > 0
             ? t('picker.selected', { selected: selected.size })
-            : t('picker.hint')}
+            : picks !== 'file' && t('picker.hint')}
       </span>
       <Confirm
-        label={t(picks === 'folder' && selected.size === 0 ? 'picker.add-folder' : 'picker.add')}
-        disabled={picks === 'files' && selected.size === 0 && typed === listing?.path}
+        label={t(
+          picks === 'folder' && selected.size === 0
+            ? 'picker.add-folder'
+            : picks === 'file'
+              ? 'picker.choose'
+              : 'picker.add',
+        )}
+        disabled={picks !== 'folder' && selected.size === 0 && typed === listing?.path}
       />
     </>
   );
   return (
-    <Modal title={t(`picker.${picks}`)} wide actions={actions} onSubmit={() => add(selected)}>
+    <Modal title={t(title)} wide actions={actions} onSubmit={() => add(selected)}>
       <div className="picker" ref={body}>
         <nav aria-label={t('picker.places')}>
           {places.map(({ kind, path }) => {
@@ -134,7 +141,7 @@ export function Picker({ picks }: { picks: 'files' | 'folder' }) {
             entries={listing.entries}
             selected={selected}
             foldersOnly={picks === 'folder'}
-            onSelect={(entries) => setSelected(new Set(entries))}
+            onSelect={(entries) => setSelected(new Set(picks === 'file' ? [...entries].slice(-1) : entries))}
             onOpen={openOrAdd}
             onUp={up}
           />

@@ -4,7 +4,7 @@ import { Modal } from './Modal.tsx';
 
 export function SettingsDialog() {
   const { t } = useWords();
-  const { language, decoder, skipGaps } = useUi((state) => state.settings);
+  const { language, decoder, skipGaps, joinFiles } = useUi((state) => state.settings);
   return (
     <Modal title={t('settings.title')}>
       <label className="setting">
@@ -31,6 +31,13 @@ export function SettingsDialog() {
           <small>{t('settings.skip-gaps-hint')}</small>
         </span>
         <input type="checkbox" checked={skipGaps} onChange={() => run('skip-gaps')} />
+      </label>
+      <label className="setting">
+        <span>
+          {t('command.join-files')}
+          <small>{t('settings.join-files-hint')}</small>
+        </span>
+        <input type="checkbox" checked={joinFiles} onChange={() => run('join-files')} />
       </label>
     </Modal>
   );

@@ -1,29 +1,14 @@
 import { Crosshair } from 'lucide-react';
 import { useState } from 'react';
-import { toProblem } from '../../common/errors.ts';
 import { formatOffset, formatReading } from '../../common/time/format.ts';
 import { parseOffset } from '../../common/time/parse.ts';
 import { player } from '../app/player.ts';
 import { useWords } from '../app/store.ts';
-import type { Call } from '../commands/command.ts';
-import { execute, run } from '../commands/registry.ts';
+import { run } from '../commands/registry.ts';
 import { useStatus } from '../controls/use-status.ts';
 import type { Tile } from '../player/tile.ts';
 import { closeDialog, Confirm, Field, Modal } from './Modal.tsx';
-
-/** A text field whose value goes to a command. A refusal is shown under the field, and the text stays. */
-function useEntry(initial: () => string) {
-  const { problem } = useWords();
-  const [value, setValue] = useState(initial);
-  const [error, setError] = useState<string | null>(null);
-  const onChange = (next: string) => {
-    setValue(next);
-    setError(null);
-  };
-  const submit = (...[command, ...words]: Call) =>
-    void execute(command, words).then(closeDialog, (refusal: unknown) => setError(problem(toProblem(refusal))));
-  return { field: { value, error, onChange }, submit };
-}
+import { useEntry } from './use-entry.ts';
 
 export function GoToDialog() {
   const { t } = useWords();

@@ -45,13 +45,14 @@ export class Projector {
   async cue(tiles: Tile[], { clock, mode, steppingBack }: Transport): Promise<void> {
     const cues = tiles.map((tile): Cue => {
       const cell = document.hidden && mode === 'play' ? null : this.#grid.cellOf(this.#grid.slotOf(tile));
-      const box = cell && turned(cell, tile.footage!.info.video.rotation);
-      const { widen } = tile;
+      const { video } = tile.footage!.info;
+      const box = cell && video && turned(cell, video.rotation);
+      const { widen, deinterlace } = tile;
       const screen = this.#screens.get(tile);
       if (box && !clock.running && !document.hidden) screen?.watch(tile.showing.stamp);
       else screen?.stopWatching();
-      if (box) screen?.frame({ box, video: tile.footage!.info.video, widen });
-      const { engineOnly } = this;
+      if (box) screen?.frame({ box, video, widen });
+      const engineOnly = this.engineOnly || deinterlace;
       return {
         tile: tile.id,
         group: tiles[0]!.id,
@@ -60,6 +61,7 @@ export class Projector {
         steppingBack,
         box,
         widen,
+        deinterlace,
         engineOnly,
       };
     });

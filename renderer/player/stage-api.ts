@@ -21,6 +21,7 @@ export interface Cue {
   /** The tile's size in device pixels. Null if it is hidden, and then nothing is decoded. */
   box: Size | null;
   widen: boolean;
+  deinterlace: boolean;
   engineOnly: boolean;
 }
 

@@ -1,6 +1,6 @@
 import type { Problem } from '../../common/errors.ts';
 import type { FrameTable } from '../../common/frame-table.ts';
-import { fileName, type RecordingInfo, type Source } from '../../common/recording.ts';
+import { type Checksum, fileName, type RecordingInfo, type Source } from '../../common/recording.ts';
 import { shift, type Span } from '../../common/time/spans.ts';
 import { type ReadingMs, toReading } from '../../common/time/units.ts';
 import type { Showing } from './stage-api.ts';
@@ -22,6 +22,9 @@ export class Tile {
   /** The window's zone. It stands in for the recording's own where that is not known. */
   siteOffsetMinutes = 0;
   widen = true;
+  deinterlace = false;
+  /** Null until they are asked for. */
+  checksums: Checksum[] | 'calculating' | null = null;
 
   constructor(id: number, source: Source) {
     this.id = id;
@@ -30,6 +33,10 @@ export class Tile {
 
   get name(): string {
     return fileName(this.source.path);
+  }
+
+  get soundOnly(): boolean {
+    return this.footage?.info.video === null;
   }
 
   /** The zone in which this recording's times are shown. */

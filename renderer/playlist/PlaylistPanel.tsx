@@ -1,7 +1,7 @@
 import { CircleAlert, FilePlus2, Film, FolderPlus, X } from 'lucide-react';
 import { memo } from 'react';
 import { fileName, type Source, sourceKey } from '../../common/recording.ts';
-import { player, usePlayer } from '../app/player.ts';
+import { usePlayer } from '../app/player.ts';
 import { useUi, useWords } from '../app/store.ts';
 import { run } from '../commands/registry.ts';
 import { CommandButton } from '../controls/CommandButton.tsx';
@@ -11,16 +11,24 @@ import './playlist.css';
 
 interface EntryProps {
   source: Source;
+  /** Its place in the list, from 1. */
+  entry: number;
   /** Where it is open, or -1. */
   slot: number;
   selected: boolean;
   failed: boolean;
 }
 
-const Entry = memo(function Entry({ source, slot, selected, failed }: EntryProps) {
+const Entry = memo(function Entry({ source, entry, slot, selected, failed }: EntryProps) {
   const { t } = useWords();
-  const { path, channel } = source;
-  const open = () => run('open', path, String(player.grid.selected + 1), String(channel));
+  const { path, channel, day, more } = source;
+  const open = () => run('open-entry', String(entry));
+  const remove = () => run('remove-entry', String(entry));
+  const notes = [
+    channel > 1 && t('playlist.channel', { channel }),
+    day,
+    more && t('playlist.files', { files: more.length + 1 }),
+  ];
   return (
     <li className="playlist-entry" data-selected={selected || undefined}>
       <div
@@ -28,14 +36,14 @@ const Entry = memo(function Entry({ source, slot, selected, failed }: EntryProps
         tabIndex={0}
         title={`${path}\n${t('playlist.hint')}`}
         draggable
-        onDragStart={(event) => startDrag(event, { source })}
+        onDragStart={(event) => startDrag(event, { entry })}
         onClick={() => slot >= 0 && run('select', String(slot + 1))}
         onDoubleClick={() => slot < 0 && open()}
         onKeyDown={(event) => {
           if (event.key !== 'Enter' && event.key !== 'Delete') return;
           event.preventDefault();
           if (event.key === 'Enter') open();
-          else run('remove', path);
+          else remove();
         }}
       >
         {slot < 0 ? (
@@ -47,15 +55,9 @@ const Entry = memo(function Entry({ source, slot, selected, failed }: EntryProps
         )}
         <FileName name={fileName(path)} />
         {failed && <CircleAlert className="danger" />}
-        {channel > 1 && <span className="dim playlist-channel">{t('playlist.channel', { channel })}</span>}
+        {notes.some(Boolean) && <span className="dim playlist-channel">{notes.filter(Boolean).join(' · ')}</span>}
       </div>
-      <button
-        type="button"
-        className="button icon"
-        tabIndex={-1}
-        title={t('command.remove')}
-        onClick={() => run('remove', path)}
-      >
+      <button type="button" className="button icon" tabIndex={-1} title={t('command.remove-entry')} onClick={remove}>
         <X />
       </button>
     </li>
@@ -78,12 +80,13 @@ export function PlaylistPanel() {
         <p className="panel-empty">{t('playlist.empty')}</p>
       ) : (
         <ul className="panel-body">
-          {playlist.map((source) => {
+          {playlist.map((source, i) => {
             const slot = slots.get(sourceKey(source)) ?? -1;
             return (
               <Entry
                 key={sourceKey(source)}
                 source={source}
+                entry={i + 1}
                 slot={slot}
                 selected={slot === grid.selected}
                 failed={Boolean(grid.slots[slot]?.problem)}

@@ -1,7 +1,7 @@
 import { MAX_TILES } from '../../common/api/commands.ts';
-import type { Launch } from '../../common/api/engine.ts';
-import { fromProblem } from '../../common/errors.ts';
-import { type Source, sourceKey } from '../../common/recording.ts';
+import type { Correction, Expansion, Launch } from '../../common/api/engine.ts';
+import { fromProblem, YaguraError } from '../../common/errors.ts';
+import { fileName, type Source, sourceKey } from '../../common/recording.ts';
 import { engine } from '../app/engine.ts';
 import { player } from '../app/player.ts';
 import { notify, reportError, setLanguage, setUi, ui } from '../app/store.ts';
@@ -17,6 +17,24 @@ function addToPlaylist(sources: Source[]): void {
   setUi({ playlist: [...all.values()] });
 }
 
+export function removeSources(matches: (source: Source) => boolean): void {
+  setUi({ playlist: ui().playlist.filter((source) => !matches(source)) });
+  player.grid.slots.forEach((tile, slot) => tile && matches(tile.source) && player.close(slot));
+}
+
+export async function saveCorrection(source: Source, changes: Correction): Promise<void> {
+  await engine.saveCorrection(source, { ...(await engine.correction(source)), ...changes });
+}
+
+/** Opens a source with what the user has said about it before, unless the source itself says otherwise. */
+function place(source: Source, slot: number, { offsetMs = 0, rate, reference }: Correction): Tile {
+  return player.open(
+    slot,
+    { ...source, rate: source.rate ?? rate, reference: source.reference ?? reference },
+    offsetMs,
+  );
+}
+
 export const tileOf = (source: Source): Tile | undefined =>
   player.grid.tiles.find((tile) => sourceKey(tile.source) === sourceKey(source));
 
@@ -29,20 +47,27 @@ function opened(tiles: Tile[]): Promise<unknown> {
 
 /** Puts sources in the free tiles, in order, as far as `slots` go. */
 async function fill(sources: Source[], slots: number): Promise<Tile[]> {
-  addToPlaylist(sources);
   const wanted = sources.filter((source) => !tileOf(source)).slice(0, slots);
   const corrections = await Promise.all(wanted.map((source) => engine.correction(source)));
   return wanted.flatMap((source, i) => {
     const slot = player.grid.slots.indexOf(null);
-    return slot < 0 || slot >= slots || tileOf(source) ? [] : [player.open(slot, source, corrections[i]!)];
+    return slot < 0 || slot >= slots || tileOf(source) ? [] : [place(source, slot, corrections[i]!)];
   });
 }
 
-/** A file turns out to hold more cameras only once it is open. */
-const otherChannels = (tiles: Tile[]): Source[] =>
-  tiles.flatMap(({ source, footage }) =>
-    Array.from({ length: (footage?.info.channels ?? 1) - 1 }, (_, i) => ({ path: source.path, channel: i + 2 })),
-  );
+/** A file turns out to hold more cameras only once it is open. Those of a folder are listed from the start. */
+function listOtherChannels(tiles: Tile[]): Source[] {
+  const listed = new Set(ui().playlist.map(({ path, channel }) => sourceKey({ path, channel })));
+  const others = tiles
+    .filter(({ source }) => source.channel === 1)
+    .flatMap(({ source, footage }) =>
+      Array.from({ length: (footage?.info.channels ?? 1) - 1 }, (_, i) => ({ ...source, channel: i + 2 })).filter(
+        ({ path, channel }) => footage!.info.parts[0]!.path === path || !listed.has(sourceKey({ path, channel })),
+      ),
+    );
+  addToPlaylist(others);
+  return others;
+}
 
 /** New footage starts playing, unless it joins others in sync, whose clock it follows. */
 async function begin(tiles: Tile[], { paused, at }: Pick<Launch, 'paused' | 'at'>): Promise<void> {
@@ -63,35 +88,71 @@ async function begin(tiles: Tile[], { paused, at }: Pick<Launch, 'paused' | 'at'
   await Promise.all(Array.from(transports, (transport) => start(transport).catch(reportError)));
 }
 
+/** The sources in those paths, as the command line's options pick and describe them. */
+async function expand(
+  paths: string[],
+  { channel, day, fps, reference, separate }: Omit<Launch, 'paths'>,
+): Promise<Expansion['found']> {
+  const { found, problems } = await engine.expand(paths, ui().settings.joinFiles && !separate);
+  if (found.length === 0 && problems[0]) throw fromProblem(problems[0]);
+  for (const problem of problems) notify(ui().words.problem(problem), true);
+  const days = found.flatMap(({ source }) => source.day ?? []).sort();
+  if (day && days[0] && !days.includes(day))
+    throw new YaguraError('no-day', { file: fileName(paths[0]!), day, first: days[0], last: days.at(-1)! });
+  return found.map(({ source, spare }) => ({
+    source: { ...source, channel: channel ?? source.channel, rate: fps, reference },
+    spare: day && source.day ? source.day !== day : spare,
+  }));
+}
+
 export async function addPaths(paths: string[], options: Omit<Launch, 'paths'> = {}): Promise<void> {
   setUi({ adding: ui().adding + 1 });
   const slots = options.layout ?? MAX_TILES;
   let tiles: Tile[];
   try {
-    const { files, problems } = await engine.expand(paths);
-    if (files.length === 0 && problems[0]) throw fromProblem(problems[0]);
-    for (const problem of problems) notify(ui().words.problem(problem), true);
-    tiles = await fill(
-      files.map((path) => ({ path, channel: options.channel ?? 1 })),
-      slots,
-    );
-    if (tiles.length === 0) tiles = files.flatMap((path) => tileOf({ path, channel: options.channel ?? 1 }) ?? []);
+    const found = await expand(paths, options);
+    addToPlaylist(found.map(({ source }) => source));
+    const wanted = found.filter(({ spare }) => !spare).map(({ source }) => source);
+    tiles = await fill(wanted, slots);
+    if (tiles.length === 0) tiles = wanted.flatMap((source) => tileOf(source) ?? []);
   } finally {
     setUi({ adding: ui().adding - 1 });
   }
   await opened(tiles);
-  if (options.channel === undefined) tiles.push(...(await fill(otherChannels(tiles), slots)));
+  if (options.channel === undefined) tiles.push(...(await fill(listOtherChannels(tiles), slots)));
   await opened(tiles.filter((tile) => tile.source.channel > 1));
   await begin(tiles, options);
 }
 
 export async function openInSlot(source: Source, slot: number): Promise<void> {
   addToPlaylist([source]);
-  const tile = player.open(slot, source, await engine.correction(source));
+  const tile = place(source, slot, await engine.correction(source));
   void player.arrange((grid) => (grid.selected = slot));
   await opened([tile]);
-  addToPlaylist(otherChannels([tile]));
+  listOtherChannels([tile]);
   await begin([tile], {});
+}
+
+/** A file by itself, or the footage in a folder. Of many days, that is the last. */
+export async function openPath(path: string, channel: number, slot: number): Promise<void> {
+  const found = await expand([path], { channel });
+  await openInSlot(found.find(({ spare }) => !spare)!.source, slot);
+}
+
+/** Puts another reading of the same footage in each tile's place. One that was paused stays on its frame. */
+export async function reopen(changes: [Tile, Source][]): Promise<Tile[]> {
+  const open = changes.filter(([tile]) => player.isOpen(tile));
+  const [held] = open.flatMap(([tile], i) =>
+    tile.footage && !player.transportOf(tile).playing ? [{ i, frame: tile.showing.frame }] : [],
+  );
+  const tiles = open.map(([tile, source]) => player.open(player.grid.slotOf(tile), source, tile.correctionMs));
+  await opened(tiles);
+  addToPlaylist(tiles.filter((tile) => tile.footage).map((tile) => tile.source));
+  await begin(tiles, { paused: held !== undefined });
+  const tile = held && tiles[held.i]!;
+  const atMs = tile?.footage?.table.data.times[held?.frame ?? -1];
+  if (tile && atMs !== undefined) await player.transportOf(tile).seek(tile.originMs + atMs);
+  return tiles;
 }
 
 /** Does what `yagura play` asked for. */

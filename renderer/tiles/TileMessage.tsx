@@ -1,4 +1,5 @@
-import { CircleAlert, VideoOff } from 'lucide-react';
+import { AudioLines, CircleAlert, LockKeyhole, VideoOff } from 'lucide-react';
+import { isLocked } from '../../common/errors.ts';
 import { formatDate, formatReading } from '../../common/time/format.ts';
 import type { Translator } from '../../locales/translator.ts';
 import { player, ticked, useReadout } from '../app/player.ts';
@@ -35,6 +36,21 @@ function NoFootage({ tile }: { tile: Tile }) {
   );
 }
 
+function SoundOnly({ tile }: { tile: Tile }) {
+  const { t } = useWords();
+  const recorded = useReadout(
+    ticked,
+    () => tile.footage && tile.footage.table.shownAt(player.transportOf(tile).positionMs - tile.originMs) !== null,
+  );
+  if (!recorded) return <NoFootage tile={tile} />;
+  return (
+    <div className="tile-message">
+      <AudioLines />
+      <strong>{t('tile.sound-only')}</strong>
+    </div>
+  );
+}
+
 /** By the user's clock. A group that waits for a late tile is behind by less. */
 const LATE_MS = 1250;
 
@@ -58,14 +74,21 @@ export function TileMessage({ tile }: { tile: Tile }) {
   const words = useWords();
   const { state } = tile.showing;
   if (tile.problem) {
+    const locked = isLocked(tile.problem);
+    const remedy = locked
+      ? 'enter-key'
+      : ['no-index', 'wrong-reference'].includes(tile.problem.code)
+        ? 'pick-reference'
+        : 'retry';
     return (
       <div className="tile-message" role="alert">
-        <CircleAlert className="danger" />
+        {locked ? <LockKeyhole /> : <CircleAlert className="danger" />}
         <p>{words.problem(tile.problem)}</p>
-        <CommandButton call={['retry', String(player.grid.slotOf(tile) + 1)]} text />
+        <CommandButton call={[remedy, String(player.grid.slotOf(tile) + 1)]} text />
       </div>
     );
   }
+  if (tile.soundOnly) return <SoundOnly tile={tile} />;
   if (state === 'blank') return <NoFootage tile={tile} />;
   if (state === 'hidden') return null;
   if (state === 'picture') return <Lateness tile={tile} />;

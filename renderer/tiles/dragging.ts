@@ -1,8 +1,7 @@
 import { type DragEvent, useState } from 'react';
-import type { Source } from '../../common/recording.ts';
 import { run } from '../commands/registry.ts';
 
-type Dragged = { source: Source } | { slot: number };
+type Dragged = { entry: number } | { slot: number };
 
 const TYPE = 'application/x-yagura';
 
@@ -27,7 +26,7 @@ export function useDropTarget(slot: number) {
       if (!event.dataTransfer.types.includes(TYPE)) return;
       const dragged = JSON.parse(event.dataTransfer.getData(TYPE)) as Dragged;
       if ('slot' in dragged) run('swap', String(dragged.slot + 1), String(slot + 1));
-      else run('open', dragged.source.path, String(slot + 1), String(dragged.source.channel));
+      else run('open-entry', String(dragged.entry), String(slot + 1));
     },
   };
 }

@@ -122,8 +122,13 @@ test('a folder gives its recordings in natural order, by content where the name 
   for (const name of ['notes.dat', 'readme.txt', 'broken.dav']) save(name, 'text', folder);
   await using engine = await serve();
   using connection = await findEngine(engine.home);
-  const { files, problems } = await connection.engine.expand([folder, newFolder()]);
-  expect(files.map((file) => basename(file))).toEqual(['broken.dav', 'cam2.MP4', 'cam10.mp4', 'export.dat']);
+  const { found, problems } = await connection.engine.expand([folder, newFolder()], true);
+  expect(found.map(({ source }) => basename(source.path))).toEqual([
+    'broken.dav',
+    'cam2.MP4',
+    'cam10.mp4',
+    'export.dat',
+  ]);
   expect(problems.map(({ code }) => code)).toEqual(['folder-empty']);
 });
 

@@ -10,10 +10,7 @@ import { codedFrames, hikvision } from '../support/recorders.ts';
 import { yagura } from '../support/yagura.ts';
 
 const stamps = [...steadyStamps(50, 25, 757), ...steadyStamps(50, 25, 62_757)];
-const gapped = save(
-  'gate.mp4',
-  hikvision(codedFrames(stamps, { codec: 'h265' }), { codec: 'h265', sound: () => Buffer.alloc(320) }),
-);
+const gapped = save('gate.mp4', hikvision(codedFrames(stamps, { codec: 'h265' }), { sound: () => Buffer.alloc(320) }));
 
 describe('info', () => {
   test("prints one JSON value, with the recorder's clock in this computer's zone", async () => {

@@ -53,13 +53,13 @@ test.each(['mp4', 'mkv'])('a variable rate in %s keeps every frame at its own ti
     clip(`v_20260301_120000.${container}`, { stamps: uneven, timing: VARIABLE.timing, bFrames: 2 }),
   );
   expect(wallTimes(recording)).toEqual(uneven);
-  expect(recording.index.table.data.holes).toEqual([]);
+  expect(recording.table.data.holes).toEqual([]);
 });
 
 test('a long pause is a gap, but a slower rate is not', async () => {
   const timing = 'if(lt(N,20),40*N,if(lt(N,40),10000+40*N,11600+2000*(N-40)))';
   await using recording = await openWhole(clip('pause.mkv', { stamps: steadyStamps(50), timing }));
-  expect(recording.index.table.data.holes).toEqual([{ from: 800, to: 10_800, damaged: false }]);
+  expect(recording.table.data.holes).toEqual([{ from: 800, to: 10_800, damaged: false }]);
 });
 
 test('frames behind an edit list are shown, before the start that the name gives', async () => {
@@ -112,5 +112,5 @@ test('an MP4 that is cut off after its index plays to its last whole frame, with
   const whole = readFileSync(clip('fast.mp4', { stamps, extra: ['-movflags', 'faststart'] }));
   await using recording = await openWhole(save('a_20260301_120000.mp4', whole.subarray(0, whole.length * 0.7)));
   expect(warningsOf(recording)).toEqual(['cut-off']);
-  expect(await decodedStamps(recording)).toEqual(stamps.slice(0, recording.index.table.count));
+  expect(await decodedStamps(recording)).toEqual(stamps.slice(0, recording.table.count));
 });

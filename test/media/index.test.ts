@@ -1,5 +1,14 @@
-import { readdirSync, readFileSync, statSync, truncateSync, utimesSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import {
+  appendFileSync,
+  chmodSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  truncateSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { steadyStamps } from '../../bench/instruments/footage.ts';
 import { IndexCache } from '../../media/index/cache.ts';
@@ -31,7 +40,7 @@ test('an index is used again while size and date are the same, and never when it
   const startAfterWriting = async (hour, date) => {
     writeFileSync(path, hikvision(repeated(40), { clock: ({ ms }) => NOON + hour * 3_600_000 + ms }));
     utimesSync(path, date, date);
-    await using recording = await openWhole(path, 1, cache);
+    await using recording = await openWhole(path, 1, { cache });
     expect(await decodedStamps(recording, [999])).toEqual([960]);
     return wallTimes(recording)[0] / 3_600_000;
   };
@@ -56,4 +65,23 @@ test('a file that shrinks while it is open is named as changed', async () => {
     code: 'file-changed',
     values: { file: 'a.mp4' },
   });
+});
+
+test('footage past the 4 GB mark of a file with the longest name there can be is found and decoded', async () => {
+  const path = save(`${'長'.repeat(83)}.mp4`, hikvision(repeated(1)));
+  // A hole takes no room on the disk, and reads as the zeros that recorders pad with.
+  truncateSync(path, 2 ** 32 + 1000);
+  appendFileSync(path, hikvision(codedFrames(steadyStamps(25, 25, 60_000))));
+  await using recording = await openWhole(path);
+  expect(wallTimes(recording).at(-1)).toBe(60_960);
+  expect(await decodedStamps(recording, [49, 0, 30])).toEqual([60_960, 0, 60_200]);
+});
+
+test('nothing is written to a recording or beside it', async () => {
+  const path = save('a.mp4', hikvision(repeated(2)));
+  const look = () => [readdirSync(dirname(path)), statSync(path).mtimeMs, statSync(dirname(path)).mtimeMs];
+  const before = look();
+  chmodSync(path, 0o444);
+  await using recording = await openWhole(path, 1, { cache: new IndexCache(newFolder()) });
+  expect([await decodedStamps(recording, [30]), look()]).toEqual([[200], before]);
 });

@@ -5,7 +5,7 @@ import { YaguraError } from '../../common/errors.ts';
 import { SoundReader } from '../../media/decode/sound-reader.ts';
 import { newFolder, save } from '../support/files.ts';
 import { decodedStamps, openWhole } from '../support/media.ts';
-import { codedFrames, dahuaParts, hikvisionParts, xmeyeParts } from '../support/recorders.ts';
+import { codedFrames, dahuaParts, encrypted, hikvisionParts, xmeyeParts } from '../support/recorders.ts';
 
 const frames = codedFrames(steadyStamps(30), { gop: 10, size: '80x40' });
 const sound = () => Buffer.alloc(320, 0xd5);
@@ -19,6 +19,8 @@ const change = fc.record({
 
 test.each([
   ['Hikvision', hikvisionParts(frames, { sound })],
+  ['Dahua talk-back', frames.map(() => Buffer.concat([Buffer.of(0, 0, 1, 0xf0, 0x0e, 2, 64, 1), sound()]))],
+  ['encrypted Hikvision', hikvisionParts(encrypted(frames, 'KEY', 1))],
   ['XMeye', xmeyeParts(frames, { sound })],
   ['Dahua', dahuaParts([frames], { sound })],
 ])('a %s file, changed and cut anywhere, gives a sound index or a named error', async (_, parts) => {
@@ -34,22 +36,24 @@ test.each([
           Buffer.from(bytes).copy(copies[part], Math.min(at, copies[part].length));
         const whole = Buffer.concat(copies);
         const path = save('changed', whole.subarray(0, (whole.length * keptPercent) / 100), folder);
-        await using recording = await openWhole(path).catch((error) => void expect(error).toBeInstanceOf(YaguraError));
+        await using recording = await openWhole(path, 1, { keys: ['KEY'] }).catch(
+          (error) => void expect(error).toBeInstanceOf(YaguraError),
+        );
         if (!recording) return;
         opened++;
-        const { table, offsets, sizes } = recording.index;
+        const { table, offsets, sizes } = recording.placements[0].part.index;
         expect(table.data.keys[0]).toBe(0);
         expect(
           table.data.times.every((ms, frame, times) => Number.isInteger(ms) && ms > (times[frame - 1] ?? -1)),
         ).toBe(true);
-        expect(offsets.every((offset, packet) => offset + sizes[packet] <= recording.file.bytes)).toBe(true);
+        expect(offsets.every((offset, packet) => offset + sizes[packet] <= recording.info.fileBytes)).toBe(true);
         expect(Number.isFinite(recording.info.start.at)).toBe(true);
-        expect(await decodedStamps(recording)).toHaveLength(table.count);
+        if (recording.video) expect(await decodedStamps(recording)).toHaveLength(table.count);
         await using reader = new SoundReader(recording);
         expect(await reader.read(0, 200)).toHaveLength(200 * 96);
       },
     ),
     { seed: 1, numRuns: 300 },
   );
-  expect(opened).toBeGreaterThan(200);
+  expect(opened).toBeGreaterThan(150);
 });

@@ -17,7 +17,7 @@ const stamps = steadyStamps(100, 25, 757);
 const frames = codedFrames(stamps);
 const open = (bytes, channel) =>
   openWhole(save('export.mp4', Array.isArray(bytes) ? Buffer.concat(bytes) : bytes), channel);
-const holesOf = (recording) => recording.index.table.data.holes;
+const holesOf = (recording) => recording.table.data.holes;
 
 describe('a Hikvision program stream', () => {
   test.each([
@@ -43,10 +43,21 @@ describe('a Hikvision program stream', () => {
     ['stands still', (_, i) => i * 40],
   ])('keeps a gap during which the stream clock %s', async (_, mediaMs) => {
     const gapped = [...stamps, ...steadyStamps(100, 25, 64_757)];
-    await using recording = await open(hikvision(codedFrames(gapped, { codec: 'h265' }), { codec: 'h265', mediaMs }));
+    await using recording = await open(hikvision(codedFrames(gapped, { codec: 'h265' }), { mediaMs }));
     expect(wallTimes(recording)).toEqual(gapped);
     expect(holesOf(recording)).toEqual([{ from: 4000, to: 64_000, damaged: false }]);
     expect(await decodedStamps(recording, [100, 99])).toEqual([64_757, 4717]);
+  });
+
+  test.each([
+    ['a list whose length is wrong', (map) => map.writeUInt16BE(0x7fff, 26)],
+    ['an entry that runs past its end', (map) => map.writeUInt16BE(0x7fff, 34)],
+    ['no checksum that is right', (map) => map.writeUInt32BE(0xdeadbeef, 36)],
+  ])('whose maps have %s plays whole', async (_, spoil) => {
+    const parts = hikvisionParts(frames);
+    for (const part of parts.filter((_part, i) => frames[i - 1]?.key)) spoil(part.subarray(20));
+    await using recording = await open(parts);
+    expect([wallTimes(recording), warningsOf(recording)]).toEqual([stamps, []]);
   });
 
   test('from a camera whose clock was never set is from 1970', async () => {
@@ -112,6 +123,28 @@ describe('a Dahua file', () => {
     expect(startOf(recording)).toBe('2026-03-01T12:00:00.200-03:00');
   });
 
+  test.each(['payload', 'header'])('leaves out a group whose keyframe fails its %s sum', async (which) => {
+    const parts = frames.map((frame, number) => {
+      const padded = Buffer.concat([frame.data], frame.data.length + 3);
+      const sum = Buffer.alloc(7);
+      for (let at = 0; at < frame.data.length; at += 4)
+        sum.writeUInt32LE((sum.readUInt32LE() + padded.readUInt32LE(at)) % 2 ** 32);
+      const blocks = frame.key ? [0x81, 25, 2, 25, 0x88, ...sum] : [];
+      return dahuaFrame({
+        ...frame,
+        type: frame.key ? 0xfd : 0xfc,
+        number,
+        clockMs: NOON + frame.ms,
+        counter: frame.ms,
+        blocks,
+      });
+    });
+    parts[50][which === 'payload' ? 500 : 20] ^= 1;
+    await using recording = await open(parts);
+    expect([await decodedStamps(recording), warningsOf(recording)]).toEqual([stamps.toSpliced(50, 25), ['damaged']]);
+    expect(Math.abs(wallTimes(recording).at(-1) - stamps.at(-1))).toBeLessThan(40);
+  });
+
   test('is not thrown by one misprinted date', async () => {
     await using recording = await open(dahua([steady], { clock: ({ ms }, i) => NOON + ms + (i === 40 ? 864e5 : 0) }));
     expect([wallTimes(recording), warningsOf(recording)]).toEqual([onTheSecond, []]);
@@ -126,9 +159,7 @@ describe('an XMeye file', () => {
     async (codec) => {
       const gapped = [...even, ...steadyStamps(50, 25, 90_000)];
       const notVideo = Buffer.concat([Buffer.of(0, 0, 1, 0xfd, 119, 0, 0, 0), Buffer.alloc(119, 0x77)]);
-      await using recording = await open(
-        xmeyeParts(codedFrames(gapped, { codec }), { codec }).toSpliced(30, 0, notVideo),
-      );
+      await using recording = await open(xmeyeParts(codedFrames(gapped, { codec })).toSpliced(30, 0, notVideo));
       expect(recording.info).toMatchObject({ format: 'xmeye', video: { codec }, warnings: [] });
       expect([wallTimes(recording), await decodedStamps(recording)]).toEqual([gapped, gapped]);
     },
@@ -169,7 +200,7 @@ describe.each([
     async (step) => {
       const reading = (ms) => (ms < 2000 ? ms : ms - step);
       await using recording = await open(write(source, { clock: ({ ms }) => NOON + reading(ms) }));
-      const { times } = recording.index.table.data;
+      const { times } = recording.table.data;
       expect(wallTimes(recording)).toEqual(even.map(reading));
       expect(await decodedStamps(recording)).toEqual(even);
       expect(times.every((ms, frame) => frame === 0 || ms > times[frame - 1])).toBe(true);
@@ -182,11 +213,23 @@ test.each([600_000, -600_000])('one timestamp that is %d ms out moves no frame',
   await using recording = await open(
     hikvision(frames, { firstPts: 9e7, mediaMs: ({ ms }, i) => ms + (i === 60 ? outMs : 0) }),
   );
-  expect([wallTimes(recording), holesOf(recording), recording.index.table.data.lags]).toEqual([stamps, [], []]);
+  expect([wallTimes(recording), holesOf(recording), recording.table.data.lags]).toEqual([stamps, [], []]);
 });
 
 test('gaps with only single frames between them are all found', async () => {
   const lonely = steadyStamps(60).map((ms, i) => ms + 600_000 * Math.min(3, Math.max(0, i - 29)));
   await using recording = await open(hikvision(codedFrames(lonely, { gop: 1 })));
   expect(holesOf(recording).map(({ from, to }) => to - from)).toEqual([600_000, 600_000, 600_000]);
+});
+
+test.each([
+  ['Hikvision', (mixed) => hikvision(mixed)],
+  ['Dahua', (mixed) => dahua([mixed])],
+  ['XMeye', (mixed) => xmeyeParts(mixed)],
+])('a change of codec and size in a %s file plays through, both ways', async (_, write) => {
+  const later = steadyStamps(50, 25, 4757);
+  await using recording = await open(write([...frames, ...codedFrames(later, { codec: 'h265', size: '480x270' })]));
+  expect(recording.info).toMatchObject({ codecs: ['h264', 'h265'], video: { webCodec: null }, warnings: [] });
+  expect(await decodedStamps(recording)).toEqual([...stamps, ...later]);
+  expect(await decodedStamps(recording, [100, 99, 149, 0])).toEqual([4757, 4717, 6717, 757]);
 });

@@ -1,6 +1,9 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { FrameDecoder } from '../../media/decode/frame-decoder.ts';
+import { parseCardIndex } from '../../media/sources/card-index.ts';
 import { hasSamples, SAMPLES } from '../support/files.ts';
 import { openWhole, startOf, warningsOf } from '../support/media.ts';
 
@@ -15,14 +18,29 @@ describe.skipIf(!hasSamples)("a real recorder's file", () => {
     ['axis/20220914_093512_A4D4.mkv', '2022-09-14T09:35:12.221+02:00', 59, undefined],
   ])('%s starts at %s and decodes whole', async (name, start, frames, sound) => {
     await using recording = await openWhole(join(SAMPLES, name));
-    expect([startOf(recording), recording.index.table.count, recording.info.audio?.codec]).toEqual([
-      start,
-      frames,
-      sound,
-    ]);
+    expect([startOf(recording), recording.table.count, recording.info.audio?.codec]).toEqual([start, frames, sound]);
     expect(warningsOf(recording).filter((code) => !['leading-frames', 'cut-off'].includes(code))).toEqual([]);
-    await using decoder = new FrameDecoder(recording.file, recording.format);
-    for (let frame = 0; frame < frames; frame++)
-      expect((await decoder.decode(recording.index, frame))?.decodeErrorFlags).toBe(0);
+    await using decoder = new FrameDecoder(recording);
+    for (let frame = 0; frame < frames; frame++) expect((await decoder.decode(frame))?.decodeErrorFlags).toBe(0);
+  });
+
+  test.each([
+    ['gb28181-ps/dhes_h264.ps', { format: 'gb28181-ps', video: { width: 1920 }, signature: null }],
+    ['raw-es/ipcam_720p_one_idr.h264', { format: 'h264', video: { width: 1280 }, pace: { rate: 25, from: 'stream' } }],
+    ['signing/onvif_test_signed_h265.mp4', { format: 'mp4', video: { codec: 'h265' }, signature: 'onvif-media' }],
+  ])('%s opens, and has no clock in its stream', async (name, info) => {
+    await using recording = await openWhole(join(SAMPLES, name));
+    expect(recording.info).toMatchObject(info);
+    expect(recording.info.start.source).not.toBe('stream');
+    await using decoder = new FrameDecoder(recording);
+    for (const frame of recording.table.data.times.keys())
+      expect((await decoder.decode(frame))?.decodeErrorFlags).toBe(0);
+  });
+
+  test("a card's index gives its 2131 finished recordings and the one being written, and none of the stale", () => {
+    const records = parseCardIndex(gunzipSync(readFileSync(join(SAMPLES, 'hikvision-sd/index00.bin.gz'))));
+    const days = records.map(({ start }) => new Date(start).toISOString().slice(0, 10)).sort();
+    expect([records.length, days[0], days.at(-1)]).toEqual([2132, '2025-04-26', '2025-05-25']);
+    expect(records.filter(({ range }) => !range.to)).toMatchObject([{ file: 42, range: { from: 188_350_464 } }]);
   });
 });

@@ -1,9 +1,11 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
 import { SoundReader } from '../../media/decode/sound-reader.ts';
 import { save } from '../support/files.ts';
 import { beeps, beepSlices, openWhole, warningsOf } from '../support/media.ts';
-import { codedFrames, dahua, hikvision, xmeyeParts } from '../support/recorders.ts';
+import { codedFrames, dahua, dahuaFrame, hikvision, NOON, xmeyeParts } from '../support/recorders.ts';
 
 const stamps = steadyStamps(100);
 const FRAME_MS = 40;
@@ -96,4 +98,52 @@ test('sound that cannot be decoded is named, and is silence rather than noise', 
   await using reader = new SoundReader(recording);
   expect([recording.info.audio.codec, await listen(reader, 0, 4000)]).toEqual(['g722.1', []]);
   expect(warningsOf(recording)).toEqual(['sound-unsupported']);
+});
+
+test('sound goes on across a join, and into another codec', async () => {
+  await using recording = await openWhole({
+    path: inHikvision({}, ...ALAW)(),
+    more: [save('a_20260301_120004.mp4', readFileSync(clip('a.mp4', { stamps, sound: beeps(44_100) })))],
+  });
+  await using reader = new SoundReader(recording);
+  expectBeeps(await listen(reader, 125, 7875), [1000, 3000, 5000, 7000]);
+});
+
+describe('sound with no pictures', () => {
+  const slices = beepSlices(...ALAW);
+  const plain = (...encoding) =>
+    execFileSync('ffmpeg', ['-v', 'error', '-f', 'lavfi', '-i', beeps(48_000), '-t', '4', ...encoding, '-']);
+  const silent = stamps.map((ms, i) => ({ ms, key: i % 25 === 0, codec: 'h264', data: Buffer.alloc(0) }));
+  const dhav = (ms, number) =>
+    dahuaFrame({
+      type: 0xf0,
+      number,
+      clockMs: NOON + ms,
+      counter: ms,
+      blocks: [0x83, 1, 0x0e, 2],
+      data: slices(null, number),
+    });
+
+  test.each([
+    ['wav', 'name', () => plain('-f', 'wav')],
+    ['mp3', 'name', () => plain('-f', 'mp3')],
+    ['aac', 'name', () => plain('-f', 'adts')],
+    ['matroska', 'name', () => plain('-c:a', 'libopus', '-f', 'matroska')],
+    ['hikvision-ps', 'stream', () => hikvision(silent, { sound: slices })],
+    ['gb28181-ps', 'name', () => hikvision(silent, { sound: slices, header: false, clock: () => null })],
+    ['dahua-dav', 'stream', () => Buffer.concat(stamps.map(dhav))],
+    [
+      'dahua-talk',
+      'name',
+      () => Buffer.concat(stamps.flatMap((_, i) => [Buffer.of(0, 0, 1, 0xf0, 0x0e, 2, 64, 1), slices(null, i)])),
+    ],
+  ])('as %s opens on the clock of its %s', async (format, source, write) => {
+    const bytes = write();
+    await using recording = await openWhole(save('a_20260301_120000.dat', bytes));
+    expect(recording.info).toMatchObject({ format, video: null, start: { at: NOON, source }, warnings: [] });
+    expect(Math.abs(recording.table.data.durationMs - 4000)).toBeLessThan(100);
+    await using reader = new SoundReader(recording);
+    expectBeeps(await listen(reader, 2750, 4000), [3000]);
+    expectBeeps(await listen(reader, 0, 4000), [1000, 3000]);
+  });
 });

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
 import { axisTime } from '../../media/formats/ffmpeg/axis-time.ts';
-import { onvifStartIn } from '../../media/formats/ffmpeg/onvif-start.ts';
+import { onvifStartIn } from '../../media/formats/ffmpeg/onvif-export.ts';
 import { namedStart, timeInPath } from '../../media/time/name-time.ts';
 import { timeInSubtitles } from '../../media/time/sidecar.ts';
 import { newFolder, save } from '../support/files.ts';

@@ -25,7 +25,7 @@ export function mixedCameras() {
       camera: 1,
       fps: 25,
       stamps: hik,
-      path: save('hik.mp4', hikvision(codedFrames(hik, { camera: 1, codec: 'h265' }), { codec: 'h265' })),
+      path: save('hik.mp4', hikvision(codedFrames(hik, { camera: 1, codec: 'h265' }))),
     },
     { camera: 2, fps: 12.5, stamps: dav, path: save('dahua.dav', dahua([codedFrames(dav, { camera: 2 })])) },
     namedClip(3, { second: 0, seconds: 25, fps: 7, gop: 21, bFrames: 2 }),
@@ -72,3 +72,24 @@ export function turnedClip(degrees) {
     writeFileSync(path, bytes);
   });
 }
+
+/** Interlaced footage whose first field is white and whose second is black. */
+export const combedClip = () =>
+  cached('combed_20260301_120000.mp4', 1, (path) => {
+    const source = "color=s=320x180:d=2,geq='if(mod(Y,2),16,235)':128:128,setfield=tff";
+    execFileSync('ffmpeg', [
+      '-v',
+      'error',
+      '-f',
+      'lavfi',
+      '-i',
+      source,
+      '-flags',
+      '+ildct',
+      '-top',
+      '1',
+      '-crf',
+      '5',
+      path,
+    ]);
+  });

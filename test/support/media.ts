@@ -5,25 +5,28 @@ import { FrameDecoder } from '../../media/decode/frame-decoder.ts';
 import { Recording } from '../../media/recording.ts';
 import { NOON } from './recorders.ts';
 
-export async function openWhole(path, channel = 1, cache) {
-  const recording = await Recording.open({ path, channel }, cache);
+export async function openWhole(source, channel = 1, options = {}) {
+  const recording = await Recording.open(
+    { channel, ...(typeof source === 'string' ? { path: source } : source) },
+    options,
+  );
   await recording.growWhole();
   return recording;
 }
 
 /** Each frame's wall time, in milliseconds from noon. */
-export const wallTimes = ({ info, index: { table } }) =>
+export const wallTimes = ({ info, table }) =>
   Array.from(table.data.times, (_, frame) => info.start.at + table.recordedTimeOf(frame) - NOON);
 
 export const startOf = ({ info: { start } }) => formatInstant(start.at, start.offsetMinutes);
 export const warningsOf = (recording) => recording.info.warnings.map(({ code }) => code);
 
 /** The barcodes of those frames, decoded in that order by one decoder. */
-export async function decodedStamps({ file, format, index }, frames = [...index.table.data.times.keys()], options) {
-  await using decoder = new FrameDecoder(file, format);
+export async function decodedStamps(recording, frames = [...recording.table.data.times.keys()], options) {
+  await using decoder = new FrameDecoder(recording);
   const stamps = [];
   for (const frame of frames) {
-    const picture = await decoder.decode(index, frame, options);
+    const picture = await decoder.decode(frame, options);
     const row = picture?.toBuffer().subarray((picture.height >> 1) * picture.width);
     stamps.push(picture && readBand((cell) => row[Math.floor(((cell + 0.5) * picture.width) / CELLS)])?.ms);
   }

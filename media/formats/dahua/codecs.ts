@@ -29,10 +29,14 @@ const AUDIO_CODECS: Record<number, av.AVCodecID | string | undefined> = {
 
 const SAMPLE_RATES = [8000, 4000, 8000, 11025, 16000, 20000, 22050, 32000, 44100, 48000, 96000, 192000, 64000];
 
+export const audioOf = (channels: number, code: number, rate: number, payload: Buffer): AudioTrack =>
+  audioTrack(AUDIO_CODECS[code] ?? `0x${code.toString(16)}`, payload, {
+    channels,
+    sampleRate: SAMPLE_RATES[rate] ?? 0,
+  });
+
 export function describeAudio(frame: Buffer): AudioTrack | null {
   const fields = blockOf(frame, 0x83)?.subarray(1) ?? blockOf(frame, 0x8c)?.subarray(2);
-  if (!fields) return null;
-  const [channels = 1, code = 0, rate = 0] = fields;
-  const codec = AUDIO_CODECS[code] ?? `0x${code.toString(16)}`;
-  return audioTrack(codec, payloadOf(frame), { channels, sampleRate: SAMPLE_RATES[rate] ?? 0 });
+  const [channels = 1, code = 0, rate = 0] = fields ?? [];
+  return fields ? audioOf(channels, code, rate, payloadOf(frame)) : null;
 }

@@ -2,20 +2,20 @@ import { YaguraError } from '../../../common/errors.ts';
 import type { MediaFile } from '../../file.ts';
 import { counterStep } from '../clock-fit.ts';
 import { directPackets } from '../direct-packets.ts';
-import type { Format } from '../format.ts';
+import type { Facts, Format } from '../format.ts';
 import { interleavedSound, type SoundListener } from '../interleaved-sound.ts';
-import { startsAsContainer } from '../signatures.ts';
 import { type ChunkParser, walk } from '../walk.ts';
 import * as dhav from './frames.ts';
 import { Scanner } from './scanner.ts';
 
-function recognises(head: Buffer): boolean {
-  if (/^(DHAV|DAHUA)/.test(head.toString('latin1', 0, 5))) return true;
-  if (startsAsContainer(head)) return false;
+export function hasDahuaFrames(head: Buffer): boolean {
   let found = false;
   dhav.frameParser({ frame: (frame) => (found ||= dhav.isPicture(frame)) })(head, 0, true);
   return found;
 }
+
+export const isDahua = (head: Buffer): boolean =>
+  /^(DHAV|DAHUA)/.test(head.toString('latin1', 0, 5)) || hasDahuaFrames(head);
 
 const OPENING_BYTES = 2 * 1024 * 1024;
 
@@ -41,15 +41,16 @@ async function findChannels(file: MediaFile, wanted: number): Promise<number[]> 
 /** Sound further than this from its picture is on a counter of its own, and is placed by position instead. */
 const SAME_COUNTER_MS = 1500;
 
-function soundParser(track: number | undefined, listener: SoundListener): ChunkParser {
+function soundParser({ track, soundOnly }: Facts, listener: SoundListener): ChunkParser {
   let pictureCounter = 0;
   return dhav.frameParser({
     frame(frame, offset) {
       if (dhav.channelOf(frame) !== track) return;
-      if (dhav.isPicture(frame)) {
+      if (dhav.isPicture(frame) || soundOnly) {
         pictureCounter = dhav.counterOf(frame);
         listener.picture(offset);
-      } else if (dhav.typeOf(frame) === dhav.SOUND_FRAME) {
+      }
+      if (dhav.typeOf(frame) === dhav.SOUND_FRAME) {
         const afterMs = counterStep(pictureCounter, dhav.counterOf(frame), dhav.COUNTER_PERIOD);
         listener.sound(dhav.payloadOf(frame), Math.abs(afterMs) <= SAME_COUNTER_MS ? afterMs : 0);
       }
@@ -58,18 +59,16 @@ function soundParser(track: number | undefined, listener: SoundListener): ChunkP
 }
 
 export const dahua: Format = {
-  recognises,
-
   async *scan(file, channel, log) {
     const channels = await findChannels(file, channel);
     if (channel > Math.max(1, channels.length)) {
       throw new YaguraError('no-channel', { file: file.name, channel, channels: channels.length });
     }
-    Object.assign(log.facts, { format: 'dahua-dav', track: channels[channel - 1] });
+    Object.assign(log.facts, { format: 'dahua-dav', track: channels[channel - 1], soundOnly: channels.length === 0 });
     yield* walk(file, 0, dhav.frameParser(new Scanner(log, channels)));
   },
 
   packets: (file) => directPackets(file, dhav.payloadOf),
   sound: (file, index, fromMs) =>
-    interleavedSound(file, index, fromMs, (listener) => soundParser(index().facts.track, listener)),
+    interleavedSound(file, index, fromMs, (listener) => soundParser(index().facts, listener)),
 };

@@ -1,8 +1,8 @@
 import { YaguraError } from '../../../common/errors.ts';
 import { MINUTE, offsetBetween, type ReadingMs } from '../../../common/time/units.ts';
 import type { PacketLog } from '../../index/packet-log.ts';
-import { parameterSets } from '../bitstream.ts';
 import { ClockFit } from '../clock-fit.ts';
+import { noteKeyframe } from '../keyframes.ts';
 import { describeAudio, VIDEO_CODECS, videoCodeOf } from './codecs.ts';
 import * as dhav from './frames.ts';
 
@@ -29,12 +29,14 @@ export class Scanner implements dhav.FrameListener {
   frame(frame: Buffer, offset: number): void {
     if (!this.#passes('header', dhav.headerSumMatches(frame))) return this.skipped();
     const { facts } = this.#log;
+    if (facts.soundOnly && dhav.typeOf(frame) === dhav.SOUND_FRAME) facts.track ??= dhav.channelOf(frame);
     const ours = dhav.channelOf(frame) === facts.track;
     if (dhav.isPicture(frame)) {
       facts.channels = this.#channels.add(dhav.channelOf(frame)).size;
       if (ours) this.#picture(frame, offset);
     } else if (dhav.typeOf(frame) === dhav.SOUND_FRAME && ours) {
       facts.audio ??= describeAudio(frame);
+      if (facts.soundOnly) this.#log.add(offset, frame.length, this.#time(frame), true);
     } else if (dhav.typeOf(frame) === dhav.METADATA_FRAME && dhav.subtypeOf(frame) === ONVIF_XML) {
       facts.offsetMinutes ??= this.#zoneFrom(dhav.payloadOf(frame));
     }
@@ -55,31 +57,36 @@ export class Scanner implements dhav.FrameListener {
 
   #picture(frame: Buffer, offset: number): void {
     if (!this.#passes('payload', dhav.payloadSumMatches(frame))) return this.skipped();
-    const [counter, number, date] = [dhav.counterOf(frame), dhav.numberOf(frame), dhav.dateOf(frame)];
-    const last = this.#last;
     // What was skipped may have been padding, sound or another channel. The frame numbers tell.
-    if (this.#afterSkip && last && number !== last.number + 1) this.#log.markDamage();
+    if (this.#afterSkip && this.#last && dhav.numberOf(frame) !== this.#last.number + 1) this.#log.markDamage();
     this.#afterSkip = false;
 
+    const mediaMs = this.#time(frame);
+    const key = dhav.typeOf(frame) === dhav.KEY_FRAME;
+    if (key) this.#describeVideo(frame);
+    this.#log.add(offset, frame.length, mediaMs, key && this.#log.facts.video !== null);
+  }
+
+  /** The media time of the frame that is logged next. */
+  #time(frame: Buffer): number {
+    const [counter, number, date] = [dhav.counterOf(frame), dhav.numberOf(frame), dhav.dateOf(frame)];
+    const last = this.#last;
     const step = last
       ? ((counter - last.counter + dhav.COUNTER_PERIOD + JITTER_MS) % dhav.COUNTER_PERIOD) - JITTER_MS
       : 0;
     const mediaMs = (last?.mediaMs ?? 0) + step;
     this.#last = { counter, number, mediaMs, date };
     if (date !== null) this.#clock.observe(this.#log.count, mediaMs, date, 'seconds');
-
-    const key = dhav.typeOf(frame) === dhav.KEY_FRAME;
-    if (key && !this.#log.facts.video) this.#describeVideo(frame);
-    this.#log.add(offset, frame.length, mediaMs, key && this.#log.facts.video !== null);
+    return mediaMs;
   }
 
   #describeVideo(keyframe: Buffer): void {
     const code = videoCodeOf(keyframe);
-    if (code === undefined) return;
-    const codecId = VIDEO_CODECS[code];
-    if (!codecId)
+    const codecId = VIDEO_CODECS[code ?? 0];
+    if (codecId) noteKeyframe(this.#log, codecId, dhav.payloadOf(keyframe), { reorders: false });
+    else if (code !== undefined && !this.#log.video) {
       throw new YaguraError('unsupported-codec', { file: this.#log.fileName, codec: `0x${code.toString(16)}` });
-    this.#log.facts.video = { codecId, extradata: parameterSets(codecId, dhav.payloadOf(keyframe)), reorders: false };
+    }
   }
 
   /** Motion documents carry UTC and the frames around them local time, which gives the recorder's zone. */

@@ -1,4 +1,6 @@
-import type { EpochMs } from '../../../common/time/units.ts';
+import { type EpochMs, toReading } from '../../../common/time/units.ts';
+import type { PacketLog } from '../../index/packet-log.ts';
+import { ClockFit } from '../clock-fit.ts';
 
 const AXIS_UUID = Buffer.alloc(16, 0xaa);
 const TIME_TAG = 0x0a01;
@@ -19,4 +21,30 @@ export function axisTime(packet: Buffer): EpochMs | null {
     return hundredths < 100 ? items.readUInt32BE(at + 4) * 1000 + hundredths * 10 : null;
   }
   return null;
+}
+
+/** Axis stamps a keyframe inside it, or in a packet of its own that comes a frame or two later. */
+export class AxisClock {
+  readonly #log: PacketLog;
+  readonly #fit: ClockFit;
+  #lastKey: { packet: number; mediaMs: number } | undefined;
+
+  constructor(log: PacketLog) {
+    this.#log = log;
+    this.#fit = new ClockFit(log.anchors);
+  }
+
+  /** The next packet is a keyframe. Its bytes are fetched only if the first one had a stamp. */
+  keyframe(mediaMs: number, data: () => Buffer): void {
+    const worthLooking = !this.#lastKey || this.#log.facts.clockIsUtc;
+    this.#lastKey = { packet: this.#log.count, mediaMs };
+    if (worthLooking) this.userData(data());
+  }
+
+  userData(data: Buffer): void {
+    const stamped = axisTime(data);
+    if (stamped === null || !this.#lastKey) return;
+    this.#fit.observe(this.#lastKey.packet, this.#lastKey.mediaMs, toReading(stamped, 0), 'exact');
+    this.#log.facts.clockIsUtc = true;
+  }
 }

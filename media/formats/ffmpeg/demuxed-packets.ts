@@ -4,17 +4,19 @@ import type { MediaFile } from '../../file.ts';
 import type { Index } from '../../index/recording-index.ts';
 import { BATCH_BYTES } from '../direct-packets.ts';
 import type { PacketReader } from '../format.ts';
-import { Demuxer } from './demuxer.ts';
+import type { Demuxer } from './demuxer.ts';
 
 /** Reads packets through FFmpeg. A seek is never trusted: the packet it finds must be the indexed one. */
 export class DemuxedPackets implements PacketReader {
   readonly #file: MediaFile;
+  readonly #open: () => Promise<Demuxer>;
   #demuxer: Demuxer | undefined;
   /** The number of the packet that the demuxer holds. */
   #held = -1;
 
-  constructor(file: MediaFile) {
+  constructor(file: MediaFile, open: () => Promise<Demuxer>) {
     this.#file = file;
+    this.#open = open;
   }
 
   async read(index: Index, from: number, count: number): Promise<Buffer[]> {
@@ -66,7 +68,7 @@ export class DemuxedPackets implements PacketReader {
 
   async #rewind(index: Index): Promise<Demuxer> {
     await this.close();
-    this.#demuxer = await Demuxer.open(this.#file);
+    this.#demuxer = await this.#open();
     this.#demuxer.select(index.facts.track!);
     this.#held = -1;
     return this.#demuxer;

@@ -9,8 +9,8 @@ import { Dictionary, FormatContext, InputFormat, type Packet, type Stream } from
 import { YaguraError } from '../../../common/errors.ts';
 import { newPacket } from '../../av.ts';
 import type { MediaFile } from '../../file.ts';
+import { HEAD_BYTES } from '../walk.ts';
 
-export const HEAD_BYTES = 1024 * 1024;
 const PROBE_PADDING = 64;
 
 /**
@@ -24,7 +24,7 @@ const NAMES: Record<string, string | undefined> = {
   hevc: 'h265',
   mpeg: 'mpeg-ps',
   ...Object.fromEntries(
-    'avi mpegts flv asf mxf nut ogg ivf dv wtv rm h264 m4v mpegvideo mjpeg mpjpeg hxvs yuv4mpegpipe'
+    'avi mpegts flv asf mxf nut ogg ivf dv wtv rm h264 m4v mpegvideo mjpeg mpjpeg hxvs yuv4mpegpipe wav mp3 aac flac amr au'
       .split(' ')
       .map((name) => [name, name]),
   ),
@@ -33,12 +33,18 @@ const NAMES: Record<string, string | undefined> = {
 /** These have no index, and their times may jump, so the only sure way to a packet is by its byte. */
 const SEEKS_BY_BYTE = new Set(['mpegts', 'mpeg-ps', 'h264', 'h265', 'm4v', 'mpegvideo', 'mjpeg', 'mpjpeg']);
 
+/** FFmpeg sees these in almost any bytes, so they must begin with a tag or a frame. */
+const startsAsSound = (head: Buffer): boolean => /^(494433|ff[ef])/.test(head.toString('hex', 0, 3));
+
 /** FFmpeg's guess from the content alone. The file's name is withheld, since recorders' extensions mislead. */
 export function probe(head: Buffer): InputFormat | null {
   const padded = Buffer.alloc(head.length + PROBE_PADDING);
   head.copy(padded);
   const format = InputFormat.probe(padded.subarray(0, head.length));
-  return format && NAMES[format.name ?? ''] ? format : null;
+  const name = format?.name ?? '';
+  // Motion JPEG whose pictures are too large for several to be in the head is taken for one picture.
+  if (name === 'jpeg_pipe') return InputFormat.findInputFormat('mjpeg');
+  return NAMES[name] && (!['mp3', 'aac'].includes(name) || startsAsSound(head)) ? format : null;
 }
 
 /** An open container, read one stream at a time. */
@@ -56,13 +62,15 @@ export class Demuxer {
     this.name = name;
   }
 
-  static async open(file: MediaFile): Promise<Demuxer> {
-    const format = probe(await file.read(0, HEAD_BYTES));
+  /** `forced` is FFmpeg's name for the demuxer to use, where the content would mislead it. */
+  static async open(file: MediaFile, forced?: string): Promise<Demuxer> {
+    const format = forced ? InputFormat.findInputFormat(forced) : probe(await file.read(0, HEAD_BYTES));
     if (!format) throw new YaguraError('not-video', { file: file.name });
     const name = NAMES[format.name!]!;
     const context = new FormatContext();
-    using options = Dictionary.fromObject({ protocol_whitelist: 'file', format_whitelist: format.name });
-    if ((await context.openInput(`file:${file.path}`, format, options)) < 0) {
+    using options = Dictionary.fromObject({ protocol_whitelist: 'file,subfile', format_whitelist: format.name });
+    const stretch = file.offset > 0 ? `subfile,,start,${file.offset},end,${file.offset + file.bytes},,:` : '';
+    if ((await context.openInput(`${stretch}file:${file.path}`, format, options)) < 0) {
       throw new YaguraError(name === 'mp4' ? 'no-index' : 'no-frames', { file: file.name });
     }
     await context.findStreamInfo(null);

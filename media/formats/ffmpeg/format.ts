@@ -3,16 +3,18 @@ import type { Stream } from 'node-av/lib';
 import { YaguraError } from '../../../common/errors.ts';
 import { check } from '../../av.ts';
 import type { MediaFile } from '../../file.ts';
+import type { Index } from '../../index/recording-index.ts';
 import { directPackets } from '../direct-packets.ts';
-import type { Format, PacketReader, SoundPacket } from '../format.ts';
+import type { Format, PacketReader, SoundPacket, SoundStream } from '../format.ts';
 import { DemuxedPackets } from './demuxed-packets.ts';
-import { Demuxer, msPerTick, probe } from './demuxer.ts';
-import { firstAudio, scan } from './scan.ts';
+import { Demuxer, msPerTick } from './demuxer.ts';
+import { scan } from './scan.ts';
+import { firstAudio } from './tracks.ts';
 
 /** An MP4 stores each packet whole, so it needs no demuxer, whose tables grow with the file, once it is indexed. */
-function packets(file: MediaFile): PacketReader {
+function packets(file: MediaFile, forced?: string): PacketReader {
   const direct = directPackets(file);
-  const demuxed = new DemuxedPackets(file);
+  const demuxed = new DemuxedPackets(file, () => Demuxer.open(file, forced));
   return {
     read: (index, from, count) => (index.facts.format === 'mp4' ? direct : demuxed).read(index, from, count),
     close: () => demuxed.close(),
@@ -28,8 +30,7 @@ function soundTickMs({ name }: Demuxer, stream: Stream): number {
   return miscounted ? 8000 / Number(bitRate) : msPerTick(stream);
 }
 
-const sound: Format['sound'] = async (file, index, fromMs) => {
-  const demuxer = await Demuxer.open(file);
+async function sound(file: MediaFile, demuxer: Demuxer, index: () => Index, fromMs: number): Promise<SoundStream> {
   const stream = firstAudio(demuxer);
   if (!stream) {
     await demuxer.close();
@@ -60,7 +61,13 @@ const sound: Format['sound'] = async (file, index, fromMs) => {
     packets: read(),
     close: () => demuxer.close(),
   };
-};
+}
 
-/** Every ordinary container. */
-export const ffmpeg: Format = { recognises: (head) => probe(head) !== null, scan, packets, sound };
+/** Every ordinary container. `forced` names FFmpeg's demuxer, where it is not to be guessed. */
+export const ffmpeg = (forced?: string): Format => ({
+  async *scan(file, channel, log) {
+    yield* scan(file, await Demuxer.open(file, forced), channel, log);
+  },
+  packets: (file) => packets(file, forced),
+  sound: async (file, index, fromMs) => sound(file, await Demuxer.open(file, forced), index, fromMs),
+});

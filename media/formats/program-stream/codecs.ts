@@ -24,6 +24,8 @@ const AUDIO_TYPES: Record<number, av.AVCodecID | string | undefined> = {
   0x9b: 'svac',
 };
 
+export const isG711 = (type: number): boolean => type === 0x90 || type === 0x91;
+
 /** Codes of the file header that say more than the stream map's type does. */
 const HEADER_AUDIO: Record<number, av.AVCodecID | string | undefined> = {
   0x7000: av.AV_CODEC_ID_PCM_S16LE,

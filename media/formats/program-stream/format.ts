@@ -1,30 +1,34 @@
 import { YaguraError } from '../../../common/errors.ts';
+import { trackIn } from '../../index/recording-index.ts';
 import { counterStep } from '../clock-fit.ts';
 import { directPackets } from '../direct-packets.ts';
-import type { Format } from '../format.ts';
+import type { Facts, Format } from '../format.ts';
 import { interleavedSound, type SoundListener } from '../interleaved-sound.ts';
-import { startsAsContainer } from '../signatures.ts';
-import { type ChunkParser, walk } from '../walk.ts';
-import { VIDEO_TYPES } from './codecs.ts';
+import { type ChunkParser, HEAD_BYTES, walk } from '../walk.ts';
+import type { Decrypt } from './cipher.ts';
+import { isG711, VIDEO_TYPES } from './codecs.ts';
 import * as ps from './packets.ts';
 import { Scanner } from './scanner.ts';
-import { parseStreamMap } from './stream-map.ts';
+import { soundScanner } from './sound-scanner.ts';
+import { parseStreamMap, type StreamMap } from './stream-map.ts';
 
-/** Cameras write a stream map and start each frame in a new packet. Discs and FFmpeg's muxer do neither. */
-function recognises(head: Buffer): boolean {
-  if (startsAsContainer(head)) return false;
+/** The first map that only a camera would write. Discs and FFmpeg's muxer write none. */
+function firstMapIn(head: Buffer): StreamMap | undefined {
   const first = ps.findPack(head, 0);
-  if (first < 0) return false;
-  let mapped = ps.hasFileHeader(head);
+  let found: StreamMap | undefined;
   ps.packetParser({
     packet(id, chunk, start, end) {
-      if (id !== ps.STREAM_MAP || mapped) return;
+      if (id !== ps.STREAM_MAP || found) return;
       const map = parseStreamMap(chunk.subarray(start, end));
-      mapped = map.hikvision || map.streams.some((stream) => ps.isVideo(stream.id) && VIDEO_TYPES[stream.type]);
+      const known = map.streams.some(({ id, type }) => (ps.isVideo(id) ? VIDEO_TYPES[type] : isG711(type)));
+      if (map.hikvision || known) found = map;
     },
-  })(head.subarray(first), 0, true);
-  return mapped;
+  })(head.subarray(first < 0 ? head.length : first), 0, true);
+  return found;
 }
+
+export const isProgramStream = (head: Buffer): boolean =>
+  (ps.hasFileHeader(head) && ps.findPack(head, 0) >= 0) || firstMapIn(head) !== undefined;
 
 /** Joins the payloads of the stream that the stored bytes start with, leaving out sound in between. */
 function unwrap(stored: Buffer): Buffer {
@@ -37,17 +41,18 @@ function unwrap(stored: Buffer): Buffer {
   return payloads.length === 1 ? payloads[0]! : Buffer.concat(payloads);
 }
 
-function soundParser(listener: SoundListener): ChunkParser {
+function soundParser({ soundOnly }: Facts, listener: SoundListener): ChunkParser {
   let picturePts: number | null = null;
   let afterMs = 0;
   let soundId: number | undefined;
   return ps.packetParser({
     packet(id, chunk, start, end, offset) {
       const pts = ps.ptsOf(chunk, start, end);
-      if (ps.isVideo(id) && pts !== null && pts !== picturePts) {
+      if ((soundOnly ? ps.isAudio(id) : ps.isVideo(id)) && pts !== null && pts !== picturePts) {
         picturePts = pts;
         listener.picture(offset);
-      } else if (ps.isAudio(id) && id === (soundId ??= id) && picturePts !== null) {
+      }
+      if (ps.isAudio(id) && id === (soundId ??= id) && picturePts !== null) {
         if (pts !== null) afterMs = counterStep(picturePts, pts, ps.PTS_PERIOD) / ps.PTS_PER_MS;
         listener.sound(chunk.subarray(ps.payloadStart(chunk, start, end), end), afterMs);
       }
@@ -56,18 +61,30 @@ function soundParser(listener: SoundListener): ChunkParser {
 }
 
 /** Hikvision's program streams, and the GB28181 ones of other makers, which are the same without a clock. */
-export const programStream: Format = {
-  recognises,
-
+export const programStream = (decrypt?: Decrypt): Format => ({
   async *scan(file, channel, log) {
     if (channel !== 1) throw new YaguraError('no-channel', { file: file.name, channel, channels: 1 });
-    const head = await file.read(0, ps.FILE_HEADER_BYTES);
+    const head = await file.read(0, HEAD_BYTES);
     log.facts.format = ps.hasFileHeader(head) ? 'hikvision-ps' : 'gb28181-ps';
-    const scanner = new Scanner(log, head);
+    log.facts.encrypted = decrypt !== undefined;
+    const scanner = new Scanner(log, head, firstMapIn(head), decrypt);
     yield* walk(file, 0, ps.packetParser(scanner));
     scanner.finish();
+    // A map may list video that never comes.
+    if (!scanner.sawVideo && log.facts.audio) yield* walk(file, 0, ps.packetParser(soundScanner(log)));
   },
 
-  packets: (file) => directPackets(file, unwrap),
-  sound: (file, index, fromMs) => interleavedSound(file, index, fromMs, soundParser),
-};
+  packets(file) {
+    const stored = directPackets(file, unwrap);
+    return {
+      ...stored,
+      async read(index, from, count) {
+        const packets = await stored.read(index, from, count);
+        return decrypt ? packets.map((packet, i) => decrypt(trackIn(index, from + i).codecId, packet)) : packets;
+      },
+    };
+  },
+
+  sound: (file, index, fromMs) =>
+    interleavedSound(file, index, fromMs, (listener) => soundParser(index().facts, listener)),
+});

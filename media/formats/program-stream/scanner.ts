@@ -2,8 +2,10 @@ import type { AVCodecID } from 'node-av/constants';
 import { YaguraError } from '../../../common/errors.ts';
 import type { ReadingMs } from '../../../common/time/units.ts';
 import type { PacketLog } from '../../index/packet-log.ts';
-import { firstPicture, parameterSets, type PictureKind } from '../bitstream.ts';
+import { firstPicture, type PictureKind } from '../bitstream.ts';
 import { ClockFit, counterStep } from '../clock-fit.ts';
+import { noteKeyframe } from '../keyframes.ts';
+import type { Decrypt } from './cipher.ts';
 import { describeAudio, VIDEO_TYPES } from './codecs.ts';
 import { isAudio, isVideo, type PacketListener, payloadStart, PTS_PER_MS, PTS_PERIOD, ptsOf } from './packets.ts';
 import { STREAM_MAP } from './packets.ts';
@@ -14,6 +16,7 @@ interface OpenFrame {
   end: number;
   pts: number;
   reading: ReadingMs | null;
+  codec: AVCodecID;
   kind: PictureKind | null;
   /** The payload so far, kept only until its first picture is found. */
   opening: Buffer | null;
@@ -21,9 +24,12 @@ interface OpenFrame {
 }
 
 const MAX_OPENING_BYTES = 256 * 1024;
+/** A start code, a header and a whole block: what it takes to read an encrypted picture's kind. */
+const LEGIBLE_BYTES = 24;
 
 /** Gathers PES packets into frames. A frame runs from one presentation time to the next. */
 export class Scanner implements PacketListener {
+  sawVideo = false;
   readonly #log: PacketLog;
   readonly #head: Buffer;
   readonly #clock: ClockFit;
@@ -34,13 +40,19 @@ export class Scanner implements PacketListener {
   #last: { pts: number; ticks: number; step: number } | undefined;
   #afterZeros = false;
 
-  constructor(log: PacketLog, head: Buffer) {
+  readonly #decrypt: Decrypt | undefined;
+
+  /** `firstMap` lets it log the frames that come before that map. */
+  constructor(log: PacketLog, head: Buffer, firstMap?: StreamMap, decrypt?: Decrypt) {
     this.#log = log;
     this.#head = head;
     this.#clock = new ClockFit(log.anchors);
+    this.#decrypt = decrypt;
+    if (firstMap) this.#streamMap({ ...firstMap, reading: null });
   }
 
   packet(id: number, chunk: Buffer, start: number, end: number, offset: number): void {
+    this.sawVideo ||= isVideo(id);
     if (id === this.#log.facts.track) this.#video(chunk, start, end, offset);
     else if (id === STREAM_MAP) this.#streamMap(parseStreamMap(Buffer.from(chunk.subarray(start, end))));
     else if (isAudio(id) && !this.#log.facts.audio) {
@@ -71,6 +83,7 @@ export class Scanner implements PacketListener {
   finish(): void {
     const frame = this.#frame;
     this.#frame = undefined;
+    if (frame?.opening) this.#classify(frame, frame.opening, true);
     if (!frame?.kind) return;
 
     const step = this.#last ? counterStep(this.#last.pts, frame.pts, PTS_PERIOD) : 0;
@@ -107,14 +120,20 @@ export class Scanner implements PacketListener {
 
     const payload = chunk.subarray(payloadStart(chunk, start, end), end);
     const opening = frame.opening ? Buffer.concat([frame.opening, payload]) : payload;
-    frame.kind = firstPicture(this.#codec!, opening)?.kind ?? null;
-    frame.opening = frame.kind ? null : Buffer.from(opening);
-    if (frame.kind === 'key' || frame.kind === 'recovery') {
-      this.#log.facts.video ??= { codecId: this.#codec!, extradata: parameterSets(this.#codec!, opening) };
-    }
+    this.#classify(frame, opening, false);
+  }
+
+  #classify(frame: OpenFrame, stored: Buffer, whole: boolean): void {
+    const opening = this.#decrypt?.(frame.codec, stored) ?? stored;
+    const picture = firstPicture(frame.codec, opening);
+    const legible = picture && (whole || !this.#decrypt || picture.at + LEGIBLE_BYTES <= opening.length);
+    frame.kind = legible ? picture.kind : null;
+    frame.opening = frame.kind ? null : Buffer.from(stored);
+    if (frame.kind === 'key' || frame.kind === 'recovery') noteKeyframe(this.#log, frame.codec, opening);
   }
 
   #begin(pts: number, offset: number): void {
+    if (this.#frame?.opening) this.#classify(this.#frame, this.#frame.opening, true);
     // Parameter sets that came with a time of their own belong to the picture after them.
     if (this.#frame && !this.#frame.kind && (this.#frame.opening?.length ?? 0) <= MAX_OPENING_BYTES) {
       this.#frame.pts = pts;
@@ -125,7 +144,8 @@ export class Scanner implements PacketListener {
     if (this.#afterZeros && last?.step && counterStep(last.pts, pts, PTS_PERIOD) > last.step * 2.5) {
       this.#log.suspectDamage();
     }
-    this.#frame = { offset, end: offset, pts, reading: this.#reading, kind: null, opening: null, endsInZeros: false };
+    const [reading, codec] = [this.#reading, this.#codec!];
+    this.#frame = { offset, end: offset, pts, reading, codec, kind: null, opening: null, endsInZeros: false };
     this.#reading = null;
     this.#afterZeros = false;
   }

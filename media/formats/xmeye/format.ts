@@ -2,13 +2,13 @@ import * as av from 'node-av/constants';
 import { YaguraError } from '../../../common/errors.ts';
 import type { PacketLog } from '../../index/packet-log.ts';
 import { audioTrack } from '../audio-track.ts';
-import { firstPicture, parameterSets } from '../bitstream.ts';
+import { firstPicture } from '../bitstream.ts';
 import { ClockFit } from '../clock-fit.ts';
 import { directPackets } from '../direct-packets.ts';
 import type { Format } from '../format.ts';
 import { interleavedSound, type SoundListener } from '../interleaved-sound.ts';
+import { noteKeyframe } from '../keyframes.ts';
 import { unpackDate } from '../packed-date.ts';
-import { startsAsContainer } from '../signatures.ts';
 import { type ChunkParser, walk } from '../walk.ts';
 import { DELTA_FRAME, KEY_FRAME, payloadOf, type RecordListener, recordParser, SOUND, typeOf } from './records.ts';
 
@@ -25,8 +25,7 @@ const isFrame = (record: Buffer): boolean => typeOf(record) === KEY_FRAME || typ
 
 const hasStartCode = (record: Buffer): boolean => /^0000(00)?01/.test(payloadOf(record).toString('hex', 0, 4));
 
-function recognises(head: Buffer): boolean {
-  if (startsAsContainer(head)) return false;
+export function isXmeye(head: Buffer): boolean {
   let frames = 0;
   recordParser({ record: (record) => (frames += Number(isFrame(record) && hasStartCode(record))) })(head, 0, true);
   return frames >= 2;
@@ -44,7 +43,7 @@ function scanner(log: PacketLog): RecordListener {
     if (!codecId && !log.facts.video) {
       throw new YaguraError('unsupported-codec', { file: log.fileName, codec: `0x${(record[4]! & 15).toString(16)}` });
     }
-    log.facts.video ??= { codecId: codecId!, extradata: parameterSets(codecId!, payloadOf(record)), reorders: false };
+    if (codecId) noteKeyframe(log, codecId, payloadOf(record), { reorders: false });
     frameMs = 1000 / (record[5]! & 31 || ASSUMED_RATE);
     const date = unpackDate(record.readUInt32LE(8));
     if (date !== null) clock.observe(log.count, nextMs, date, 'seconds');
@@ -59,7 +58,7 @@ function scanner(log: PacketLog): RecordListener {
       if (!isFrame(record)) return;
       const key = typeOf(record) === KEY_FRAME;
       // One recorder writes short records of this type that are no picture, and must not take a frame's time.
-      if (!key && log.facts.video && !firstPicture(log.facts.video.codecId, payloadOf(record))) return;
+      if (!key && log.video && !firstPicture(log.video.codecId, payloadOf(record))) return;
       if (lost) log.markDamage();
       // Lost frames were not counted, so the count no longer says what time it is.
       if (lost && key) clock.restart();
@@ -91,8 +90,6 @@ function soundParser(listener: SoundListener): ChunkParser {
 
 /** Xiongmai's recorders, sold under many names. Their files are often called `.h264` whatever is inside. */
 export const xmeye: Format = {
-  recognises,
-
   async *scan(file, channel, log) {
     if (channel !== 1) throw new YaguraError('no-channel', { file: file.name, channel, channels: 1 });
     log.facts.format = 'xmeye';

@@ -11,16 +11,19 @@ import { WebDecoder, type WebSupport } from './web-decoder.ts';
 export class DecoderPair implements Decoders {
   readonly engine: EngineDecoder;
   #web: WebDecoder | null;
+  readonly #footage: Footage;
   readonly #log: (text: string) => void;
 
   constructor(link: Link, reader: number, footage: Footage, support: WebSupport | null, log: (text: string) => void) {
     this.engine = new EngineDecoder(link, reader, footage);
     this.#web = support && new WebDecoder(support, footage, new PacketSource(link, reader));
+    this.#footage = footage;
     this.#log = log;
   }
 
   choose({ engineOnly, mode, clock }: Cue): { decoder: Decoder; scarce: boolean } {
-    const web = engineOnly ? null : this.#web;
+    // Indexing may come upon a second codec.
+    const web = engineOnly || !this.#footage.video.webCodec ? null : this.#web;
     // Stepping and reverse hold many pictures back, which would stall a hardware decoder.
     const usable = web && (!web.support.hardware || (mode === 'play' && clock.rate > 0));
     return usable ? { decoder: web, scarce: web.support.hardware } : { decoder: this.engine, scarce: false };

@@ -76,7 +76,8 @@ export class Feed implements Follower {
     this.ready = false;
     this.starvesAt = Infinity;
     if (before?.clock.rate !== cue.clock.rate) this.#struggling = false;
-    const afresh = !before || !cue.box || before.engineOnly !== cue.engineOnly;
+    const afresh =
+      !before || !cue.box || before.engineOnly !== cue.engineOnly || before.deinterlace !== cue.deinterlace;
     if (afresh) this.#shelf.clear();
     if (afresh || (cue.mode === 'play' && jumps(before.clock, cue.clock))) this.#plan = undefined;
   }
@@ -162,13 +163,13 @@ export class Feed implements Follower {
     return (this.#plan = { run: plans[cue.mode](), kind, cue, table, thinning, decoder });
   }
 
-  #supply(decoder: Decoder, box: Size, { widen, mode }: Cue): Supply {
+  #supply(decoder: Decoder, box: Size, { widen, deinterlace, mode }: Cue): Supply {
     const { table, video } = this.#footage;
     const fitted = fitInto(displayAspect(video, video.pixelAspect, widen), box);
     const scale = fitted.height / video.height;
     const whole = mode === 'still' && scale >= COMPOSITOR_SCALE;
     const draft = mode === 'play' && this.#conditions.strained && scale <= DRAFT_SCALE;
-    const look = { box: whole ? null : box, widen, draft, alone: false };
+    const look = { box: whole ? null : box, widen, deinterlace, draft, alone: false };
     return {
       table,
       shelf: this.#shelf,

@@ -18,6 +18,7 @@ const MOST_THREADS = 8;
 
 interface StageTile {
   output: Output;
+  soundOnly?: boolean;
   footage?: Footage;
   decoders?: DecoderPair;
   feed?: Feed;
@@ -84,11 +85,16 @@ export class Stage implements StageApi {
     if (event.info.indexed < 1 && event.frames.frameCount <= (tile.footage?.table.count ?? 0)) return;
     const table = new FrameTable(unpackFrames(event.frames, body));
     this.#events.indexed(id, event.info, table.data);
+    const { video } = event.info;
+    if (!video) {
+      tile.soundOnly = true;
+      return this.#settle();
+    }
     if (tile.footage) {
-      tile.footage.table = table;
+      Object.assign(tile.footage, { table, video });
       return;
     }
-    const footage = (tile.footage = { table, video: event.info.video });
+    const footage = (tile.footage = { table, video });
     const support = await webSupport(footage.video);
     if (!this.#tiles.has(id)) return;
     tile.decoders = new DecoderPair(this.#link, id, footage, support, (text) => this.#events.log(text));
@@ -141,7 +147,9 @@ export class Stage implements StageApi {
 
   #settle(): void {
     this.#waiters = this.#waiters.filter((waiter) => {
-      const waits = waiter.tiles.some((id) => this.#tiles.has(id) && !this.#tiles.get(id)!.feed?.ready);
+      const waits = waiter.tiles
+        .flatMap((id) => this.#tiles.get(id) ?? [])
+        .some((tile) => !tile.soundOnly && !tile.feed?.ready);
       if (!waits) waiter.resolve();
       return waits;
     });

@@ -1,9 +1,9 @@
 import type { EpochMs } from '../../../common/time/units.ts';
 import type { MediaFile } from '../../file.ts';
+import { firstBoxes } from './boxes.ts';
 
 const MAX_META_BYTES = 1024 * 1024;
-/** Fragmented files have two boxes for each fragment. Past this many, the search would delay the first picture. */
-const MAX_BOXES = 20_000;
+const TAIL_BYTES = 256 * 1024;
 const MS_FROM_1601_TO_1970 = 11_644_473_600_000;
 const LATEST: EpochMs = Date.UTC(2200, 0);
 
@@ -39,15 +39,34 @@ export function onvifStartIn(meta: Buffer, trackId: number): EpochMs | null {
   return corrected ?? summary;
 }
 
-/** When media time zero was, in an MP4 of the ONVIF export format. */
-export async function readOnvifStart(file: MediaFile, trackId: number): Promise<EpochMs | null> {
-  for (let at = 0, seen = 0; at + 16 <= file.bytes && seen < MAX_BOXES; seen++) {
-    const head = await file.read(at, 16);
-    const size = head.readUInt32BE(0) === 1 ? Number(head.readBigUInt64BE(8)) : head.readUInt32BE(0);
-    if (size < 8) break;
-    if (head.toString('latin1', 4, 8) === 'meta')
-      return onvifStartIn(await file.read(at, Math.min(size, MAX_META_BYTES)), trackId);
-    at += size;
+/** A `meta` box that ends where the file does, or where its last box, the table of fragments, begins. */
+function metaAtEnd(tail: Buffer): Buffer | null {
+  for (let name = tail.lastIndexOf('meta'); name >= 4; name = tail.lastIndexOf('meta', name - 1)) {
+    const end = name - 4 + tail.readUInt32BE(name - 4);
+    const next = tail.toString('latin1', end + 4, end + 8);
+    if (end === tail.length || next === 'mfra') return tail.subarray(name - 4, end);
   }
   return null;
+}
+
+async function readMeta(file: MediaFile): Promise<Buffer | null> {
+  let seenTo = 0;
+  for await (const { type, at, size } of firstBoxes(file)) {
+    if (type === 'meta') return file.read(at, Math.min(size, MAX_META_BYTES));
+    seenTo = at + size;
+  }
+  if (seenTo + 16 > file.bytes) return null;
+  const last = await file.read(file.bytes - 16, 16);
+  const tableBytes = last.toString('latin1', 4, 8) === 'mfro' ? last.readUInt32BE(12) : 0;
+  const end = tableBytes < file.bytes ? file.bytes - tableBytes : file.bytes;
+  return metaAtEnd(await file.read(Math.max(0, end - TAIL_BYTES), Math.min(end, TAIL_BYTES)));
+}
+
+/** What an MP4 of the ONVIF export format says: when media time zero was, and whether it is sealed. */
+export async function readOnvifExport(
+  file: MediaFile,
+  trackId: number,
+): Promise<{ start: EpochMs | null; signed: boolean } | null> {
+  const meta = await readMeta(file);
+  return meta && { start: onvifStartIn(meta, trackId), signed: [...boxesIn(meta)].some(({ type }) => type === 'sibo') };
 }

@@ -1,0 +1,76 @@
+import type { Start } from '../../common/recording.ts';
+import { SECOND } from '../../common/time/units.ts';
+import { byName } from '../folder.ts';
+import { timeInPath } from '../time/name-time.ts';
+import { cameraOf } from './camera-name.ts';
+import { openFilePart } from './file-part.ts';
+import { startsApart } from './join.ts';
+import type { OpenOptions } from './part.ts';
+
+/** What the beginning of a file tells. The length of a long one is a guess from its bit rate. */
+interface Glance {
+  start: Start;
+  lengthMs: number;
+  exact: boolean;
+}
+
+/** Names are up to 12 s off, and recorders repeat a few seconds at a join. */
+const SLACK_MS = 15 * SECOND;
+/** With no time in their names, only their clocks say that files belong together, so those must meet. */
+const UNNAMED_SLACK_MS = 2 * SECOND;
+const LOOKED_AT = { ofMany: 4, named: 16, unnamed: 64 };
+
+/** For sorting. Null for a name that has no time. */
+export function namedTime(path: string): number | null {
+  const time = timeInPath(path);
+  return time && 'reading' in time ? time.reading : time && 'instant' in time ? time.instant : null;
+}
+
+async function glance(path: string, options: OpenOptions): Promise<Glance | null> {
+  await using part = await openFilePart({ path, channel: 1 }, { ...options, timesOnly: true }).catch(() => null);
+  return (
+    part && { start: part.start, lengthMs: part.table.data.durationMs / part.index.done, exact: part.index.done === 1 }
+  );
+}
+
+function relation(a: Glance | null, b: Glance | null, slackMs: number): 'overlaps' | 'follows' | 'apart' {
+  if (!a || !b) return 'apart';
+  const gapMs = startsApart(a.start, b.start) - a.lengthMs;
+  const doubtMs = a.exact ? 0 : a.lengthMs / 2;
+  const repeatedMs = Math.min(slackMs, Math.max(a.lengthMs / 4, Math.min(SECOND, a.lengthMs / 2)));
+  if (gapMs < -Math.max(repeatedMs, doubtMs)) return 'overlaps';
+  return gapMs <= Math.max(slackMs, doubtMs) ? 'follows' : 'apart';
+}
+
+async function split(files: string[], acrossGaps: boolean, options: OpenOptions): Promise<string[][]> {
+  const separate = files.map((file) => [file]);
+  const times = new Map(files.map((file) => [file, namedTime(file)]));
+  const named = times.get(files[0]!) !== null;
+  if (files.length === 1 || (!named && files.length > LOOKED_AT.unnamed)) return separate;
+  const sorted = files.toSorted((a, b) => (named ? times.get(a)! - times.get(b)! : byName(a, b)));
+  const whole = named && (acrossGaps || files.length > LOOKED_AT.named);
+
+  const runs: string[][] = [];
+  let before: Glance | null = null;
+  for (const file of whole ? sorted.slice(0, LOOKED_AT.ofMany) : sorted) {
+    const seen = await glance(file, options);
+    const related = relation(before, seen, named ? SLACK_MS : UNNAMED_SLACK_MS);
+    // One camera does not film twice at once, so then the names do not tell the cameras apart.
+    if (related === 'overlaps' || (!named && (!seen || seen.start.source === 'file-date'))) return separate;
+    if (related === 'follows') runs.at(-1)!.push(file);
+    else runs.push([file]);
+    before = seen;
+  }
+  return whole ? [sorted] : runs;
+}
+
+/**
+ * Sorts files into runs that each play as one source. A run is one camera's files, by their names, that do not
+ * overlap. With `acrossGaps`, as for a folder, they need not follow on from each other.
+ */
+export async function findRuns(files: string[], acrossGaps: boolean, options: OpenOptions): Promise<string[][]> {
+  const runs: string[][] = [];
+  for (const own of Map.groupBy(files, cameraOf).values()) runs.push(...(await split(own, acrossGaps, options)));
+  const order = new Map(files.map((file, i) => [file, i]));
+  return runs.sort((a, b) => order.get(a[0]!)! - order.get(b[0]!)!);
+}
