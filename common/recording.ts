@@ -74,6 +74,8 @@ export type WarningCode =
   | 'file-date'
   | 'sound-unsupported'
   | 'rate-assumed'
+  | 'uncounted'
+  | 'ends-damaged'
   | 'recovered'
   | 'recovered-with'
   | 'embedded'

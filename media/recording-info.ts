@@ -47,9 +47,9 @@ export function describeRecording(
     pace: facts.find((each) => each.pace)?.pace ?? null,
     encrypted: facts.some((each) => each.encrypted),
     signature: facts.find((each) => each.signature)?.signature ?? null,
-    parts: placements.map(({ part, originMs }) => ({
+    parts: placements.map(({ part, originMs, beginsMs }) => ({
       path: part.reel.file.path,
-      from: originMs,
+      from: beginsMs,
       to: originMs + part.table.data.durationMs,
     })),
     warnings: [...Map.groupBy(warnings, ({ code }) => code).values()].flatMap((own) => own.slice(0, MOST_OF_A_KIND)),

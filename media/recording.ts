@@ -109,7 +109,8 @@ export class Recording implements Decodable {
     const [first] = this.#parts;
     let part: Part | null = null;
     try {
-      part = await open({ ...this.#options, timesOnly: first !== undefined });
+      const recorderChannel = first?.index.facts.format === 'dahua-dav' ? first.index.facts.track : undefined;
+      part = await open({ ...this.#options, timesOnly: first !== undefined, recorderChannel });
       if (part && first) {
         while (await part.grow());
         await part.reel.close();

@@ -13,6 +13,7 @@ export function partWarnings({ part, continues }: Placement): Warning[] {
   const { start, table, reel } = part;
   const { facts } = part.index;
   const first = toReading(start.at, start.offsetMinutes);
+  const end = formatReading(first + table.recordedTimeAt(table.data.durationMs));
   const warnings: Warning[] = [];
   const warn = (code: Warning['code'], values: Warning['values'] = {}) => warnings.push({ code, values });
 
@@ -20,6 +21,7 @@ export function partWarnings({ part, continues }: Placement): Warning[] {
   if (facts.recovered?.reference) warn('recovered-with', { reference: facts.recovered.reference });
   else if (facts.recovered) warn('recovered');
   if (facts.pace?.from === 'assumed' && table.count > 1) warn('rate-assumed', { rate: facts.pace.rate });
+  if (facts.uncounted) warn('uncounted');
   if (start.source === 'file-date') warn('file-date');
   const named = timeInPath(reel.file.path);
   if (named && 'ambiguous' in named && start.source === 'file-date') warn('ambiguous-date', { date: named.ambiguous });
@@ -28,8 +30,8 @@ export function partWarnings({ part, continues }: Placement): Warning[] {
   if (table.packetOf(0) > 0 && !continues) warn('leading-frames', { frames: table.packetOf(0) });
   if (facts.untimedStills) warn('stills-left-out', { pictures: facts.untimedStills });
   if (facts.cutOff) warn('cut-off');
-  else if (facts.unfinished)
-    warn('unfinished', { at: formatReading(first + table.recordedTimeAt(table.data.durationMs)) });
+  else if (facts.unfinished) warn('unfinished', { at: end });
+  else if (facts.endsDamaged) warn('ends-damaged', { at: end });
   if (facts.audio?.codecId === null) warn('sound-unsupported', { codec: facts.audio.codec });
   return warnings;
 }
@@ -47,7 +49,7 @@ export function timeWarnings(table: FrameTable, placements: Placement[], start: 
     .filter(({ byMs }) => byMs >= NOTABLE_STEP_MS)
     .map(({ frame, byMs }): Warning => {
       const values = { at: clockAt(table.timeOf(frame - 1)), by: formatDuration(byMs) };
-      return joins.has(frame)
+      return joins.has(frame) && placements[0]!.part.reel.listedAt === undefined
         ? { code: 'overlap', values, file: joins.get(frame) }
         : { code: 'clock-stepped-back', values };
     });

@@ -23,6 +23,9 @@ export const problems = {
     'stills-left-out': 'Pictures that are empty or have no time are left out: {{pictures}}.',
     overlap: 'It begins {{by}} before the previous file ends at {{at}}. Both are played, each with its own times.',
     'left-out': 'Left out: {{cause}}',
+    uncounted:
+      'Part of this stream is lost or in another codec. It has no times of its own, so those after that part may be early.',
+    'ends-damaged': 'From {{at}} to its end the footage is damaged or encrypted differently, and is left out.',
   },
   error: {
     'file-missing': '{{file}} was not found. Check that its disk is connected.',
@@ -92,5 +95,7 @@ export const problems = {
     'rate-fixed': '{{file}} has a time for every frame, so its rate cannot be set.',
     'not-joined': '{{file}} is not joined from several files.',
     'no-entry': 'The playlist has no entry {{entry}}.',
+    'not-locked': '{{file}} needs no key.',
+    'record-empty': "The recording of {{at}} that the card's index lists is not in {{file}}.",
   },
 };

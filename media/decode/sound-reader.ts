@@ -24,8 +24,8 @@ export class SoundReader {
     const samples = new Float32Array(lengthMs * VALUES_PER_MS);
     const { placements } = this.#recording;
     for (const [i, { part, originMs }] of placements.entries()) {
-      const from = Math.max(fromMs, i > 0 ? originMs : -Infinity);
-      const to = Math.min(fromMs + lengthMs, placements[i + 1]?.originMs ?? Infinity);
+      const from = Math.max(fromMs, i > 0 ? placements[i]!.beginsMs : -Infinity);
+      const to = Math.min(fromMs + lengthMs, placements[i + 1]?.beginsMs ?? Infinity);
       if (from >= to) continue;
       const stretch = samples.subarray((from - fromMs) * VALUES_PER_MS, (to - fromMs) * VALUES_PER_MS);
       await this.#fill(stretch, part, from - originMs);

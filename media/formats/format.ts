@@ -42,6 +42,8 @@ export interface Facts {
   /** There are no pictures, and the packets logged are the sound's. */
   soundOnly?: boolean;
   pace?: Pace;
+  /** An unknown number of such evenly spaced frames is lost or unreadable. */
+  uncounted?: boolean;
   signature?: Signature;
   encrypted?: boolean;
   /** The file has no index, and its frames were searched for, with the settings of `reference` if that is given. */
@@ -58,6 +60,8 @@ export interface Facts {
   offsetMinutes?: number;
   /** The file ends in the middle of a frame. */
   cutOff?: boolean;
+  /** No good keyframe follows the last damage. */
+  endsDamaged?: boolean;
   /** Reading failed before the end. The cause may pass, so such an index is not cached. */
   unfinished?: boolean;
   /** The byte in the file that marks this channel's frames, or the container's stream number. */
@@ -86,8 +90,11 @@ export interface SoundStream {
 export interface Format {
   /** What its scan depends on besides the file. */
   variant?: string;
-  /** Fills the log for one channel. It yields the bytes read so far often enough for other work to go on. */
-  scan(file: MediaFile, channel: number, log: PacketLog): AsyncGenerator<number, void>;
+  /**
+   * Fills the log for one channel, which is found by the recorder's own number where the format has one and it is given.
+   * It yields the bytes read so far often enough for other work to go on.
+   */
+  scan(file: MediaFile, channel: number, log: PacketLog, recorderChannel?: number): AsyncGenerator<number, void>;
   packets(file: MediaFile): PacketReader;
   /** Sound from at or before `fromMs`. `index` gives the index as it grows. */
   sound(file: MediaFile, index: () => Index, fromMs: ElapsedMs): Promise<SoundStream>;

@@ -28,10 +28,10 @@ export function interleavedSound(
     let pictureMs: number | null = null;
     const parse = parser({
       picture(offset) {
-        const { offsets, table } = index();
+        const { offsets, table, leadMs } = index();
         const packet = lastAtOrBefore(offsets.length, (i) => offsets[i]!, offset);
         const frame = offsets[packet] === offset ? table.frameOf(packet) : -1;
-        pictureMs = frame < 0 ? null : table.timeOf(frame);
+        pictureMs = frame < 0 ? (leadMs[packet] ?? null) : table.timeOf(frame);
         if (pictureMs !== null) found.push({ atMs: pictureMs - INTERLEAVE_MS, data: null });
       },
       sound(data, afterPictureMs) {
@@ -39,7 +39,8 @@ export function interleavedSound(
       },
     });
     const { offsets, table } = index();
-    const first = table.packetOf(table.keyOf(Math.max(0, table.frameAt(fromMs - INTERLEAVE_MS))));
+    const first =
+      fromMs < INTERLEAVE_MS ? 0 : table.packetOf(table.keyOf(Math.max(0, table.frameAt(fromMs - INTERLEAVE_MS))));
     for await (const at of walk(file, offsets[first]!, parse, 0)) {
       yield* found.splice(0);
       if (index().done < 1 && at > index().offsets.at(-1)!) return;

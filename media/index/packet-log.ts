@@ -34,6 +34,8 @@ export class PacketLog {
   readonly anchors: Anchor[] = [];
   /** The media time that a start time from outside the stream refers to: by default the first packet's. */
   originMs: number | undefined;
+  /** Added to every time from here on, where a demuxer's count has missed frames. */
+  lostMs = 0;
   count = 0;
   offsets = new Float64Array(1024);
   sizes = new Uint32Array(1024);
@@ -83,7 +85,7 @@ export class PacketLog {
     this.originMs ??= mediaMs;
     this.offsets[packet] = offset;
     this.sizes[packet] = size;
-    this.mediaMs[packet] = mediaMs;
+    this.mediaMs[packet] = mediaMs + this.lostMs;
     if (packet >= 2) this.#mendOutlier(packet - 1);
     this.flags[packet] = key ? KEY | (decodable ? 0 : RESTART) : (decodable ? 0 : HIDDEN) | marks;
   }

@@ -85,9 +85,10 @@ export async function* buildIndex(reel: Reel, step: Step): AsyncGenerator<Index,
     yield index;
     due = performance.now() + waitMs;
   }
+  log.facts.endsDamaged = log.damagePending;
   let index = snapshot(log, log.count, 1);
   if (index && reel.openEnded) {
-    log.facts.cutOff = false;
+    log.facts.cutOff = log.facts.endsDamaged = false;
     index = snapshot(log, firstBreak(index) ?? log.count, 1);
   }
   if (!index) throw new YaguraError('no-frames', { file: file.name });

@@ -6,7 +6,9 @@ const VARYING = [
   // Reolink's flags and size, CamHi's whole name, and what follows the times on a Dahua or XMeye card.
   /(?<=rec[ms])[\da-f]{2}_.*/,
   /^[ap]\d{6}_\d{6}_\d{6}.*/,
-  /\d\d\.\d\d\.\d\d-\d\d\.\d\d\.\d\d.*/,
+  /\d\d\.\d\d\.\d\d-\d\d\.\d\d\.\d\d(\[[^\]]*\])*/,
+  /^\d\d(\.\d\d\.\d\d)?(\[[^\]]*\])+/,
+  /\d{4}年.*[分秒]/,
   /_s\d{6}e\d{6}/,
   /^\d\d\.\d\d$/,
   // Hikvision's stills end in the event that set them off.
@@ -15,14 +17,15 @@ const VARYING = [
   /(?<!\d)\d\d([-_.])\d\d\1(19|20)\d\d[-_ t.]\d\d([-_.:]?)\d\d\3\d\d/,
   /(?<!\d)[12]\d{12}(_\d+)?(?!\d)/,
   // An end time, and the serial number that Hikvision's client puts after it.
+  /#[-_ ]?[ap]m(?![a-z])/,
   /#[-_](#(_\d+$)?|\d{6}(?!\d))/,
 ];
 
 /** Axis names each recording, and its folder, with four random digits. */
 const AXIS_ID = /^#_[\da-f]{4}(_[\da-f]{12})?$/;
 const CAMERA_LABEL = String.raw`(?:cam(?:era)?|ch(?:annel)?|ipc|カメラ|(?<![a-z])[acd])[-_ ]?`;
-const LAST_NUMBER = new RegExp(String.raw`(?<!\d|${CAMERA_LABEL})\d+(?=\D*$)`);
-const NUMBER_AFTER_TIME = new RegExp(String.raw`(?<=#.*)(?<!\d|${CAMERA_LABEL})\d+`, 'g');
+const LAST_NUMBER = new RegExp(String.raw`(?<!\d\.?|${CAMERA_LABEL})\d+(?=\D*$)`);
+const NUMBER_AFTER_TIME = new RegExp(String.raw`(?<=#[^/]*)(?<![\da-z.]|${CAMERA_LABEL})\d+(?=\W?\.jpe?g$)`);
 
 const masked = (text: string): string => VARYING.reduce((rest, pattern) => rest.replace(pattern, '#'), text);
 
@@ -35,18 +38,30 @@ export function cameraOf(path: string): string {
   const [, stem = '', ending = ''] = /^(.*?)(\.[^.]*)?$/s.exec(folders.pop()!)!;
   const time = timeInPath(path);
   const isAxis = ending === '.mkv';
-  const isStill = ending.startsWith('.jp');
 
   let name = masked(stem);
   if (!time) name = name.replace(LAST_NUMBER, '#');
-  else if (isStill) name = name.replace(NUMBER_AFTER_TIME, '#');
   if (isAxis) name = name.replace(AXIS_ID, '#');
 
-  // A folder of two digits may be an hour or a channel. It counts as a time only if it agrees with the file's.
+  // A folder of two digits may be an hour or a channel. It is a time only below a date, and if it agrees with the file's.
   const fields = time && 'reading' in time && `${formatDate(time.reading)}:${formatSeconds(time.reading)}`.split(/\D/);
-  const isTime = (folder: string) => (fields ? fields.slice(0, 5).includes(folder) : /^(\d\d|20\d\d)$/.test(folder));
-  const way = time
-    ? folders.map((folder) => (isTime(folder) ? '#' : masked(folder).replace(isAxis ? AXIS_ID : /^$/, '#')))
-    : folders;
+  let due: string[] | null = null;
+  const way = folders.map((folder) => {
+    if (!time) return folder;
+    const isYear = fields ? folder === fields[0] : /^20\d\d$/.test(folder);
+    const isPart = due !== null && (fields ? folder === due[0] : /^\d\d$/.test(folder));
+    const own = masked(folder).replace(isAxis ? AXIS_ID : /^$/, '#');
+    if (isPart) due = due!.slice(1);
+    else if (isYear || own === '#') due = fields ? fields.slice(isYear ? 1 : 3, 5) : [];
+    return isYear || isPart ? '#' : own;
+  });
   return [...way, name + ending].join('/');
+}
+
+/** Stills by camera. A number after the time is a serial number if it never comes again, and else may be a camera's. */
+export function groupStills(paths: string[]): string[][] {
+  const groups = [...Map.groupBy(paths, cameraOf)];
+  const loose = ([camera, own]: [string, string[]]) =>
+    own.length > 1 ? camera : camera.replace(NUMBER_AFTER_TIME, '#');
+  return [...Map.groupBy(groups, loose).values()].map((alike) => alike.flatMap(([, own]) => own));
 }

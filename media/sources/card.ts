@@ -35,7 +35,7 @@ async function readDatabase(path: string): Promise<CardRecord[]> {
   using database = new DatabaseSync(new URL(`${pathToFileURL(path).href}?immutable=1`), { readOnly: true });
   const query = `SELECT file_no, start_offset, end_offset, start_time_tv_sec FROM record_segment_idx_tb
     WHERE record_type != 0 AND start_offset >= 0 AND end_offset > start_offset AND start_time_tv_sec BETWEEN 1 AND 4294967295
-    LIMIT ${MOST_RECORDS}`;
+    ORDER BY file_no, start_offset LIMIT ${MOST_RECORDS}`;
   return database
     .prepare(query)
     .all()
@@ -67,12 +67,17 @@ async function readFolder(folder: string): Promise<{ records: CardRecording[]; a
   return undefined;
 }
 
-/** The recordings of each channel of a Hikvision card or NAS share, in the order of time. Null for any other folder. */
+/** The recordings of each channel of a Hikvision card or NAS share, in order. Null for any other folder. */
 export async function readCard(root: string): Promise<CardRecording[][] | null> {
   const inner = (await entriesOf(root)).filter((entry) => entry.isDirectory() && NAS_FOLDER.test(entry.name));
   const folders = await Promise.all([root, ...inner.map(({ name }) => join(root, name))].map(readFolder));
   if (!folders.some(Boolean)) return null;
-  const records = folders.flatMap((folder) => folder?.records ?? []).sort((a, b) => a.start - b.start);
+  // Inside a file the order is that of recording, even where the clock went back.
+  const byFile = Map.groupBy(
+    folders.flatMap((folder) => folder?.records ?? []),
+    ({ path }) => path,
+  );
+  const records = [...byFile.values()].sort(([a], [b]) => a!.start - b!.start).flat();
   const file = fileName(root);
   if (records.length === 0) throw new YaguraError('card-empty', { file });
   if (!folders.some((folder) => folder?.anyPresent))

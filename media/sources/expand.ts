@@ -9,7 +9,7 @@ import { filesBelow, isFolder } from '../folder.ts';
 import { STILL_NAME } from '../formats/stills/reel.ts';
 import { recognise } from '../formats/table.ts';
 import { HEAD_BYTES } from '../formats/walk.ts';
-import { cameraOf } from './camera-name.ts';
+import { groupStills } from './camera-name.ts';
 import { cardOf, isCardIndex, isCardVideo, readCard } from './card.ts';
 import type { OpenOptions } from './part.ts';
 import { stillCameras, VIDEO_NAME } from './plan.ts';
@@ -68,7 +68,7 @@ class Search {
     const runs = this.#join ? await findRuns(videos, acrossGaps, this.#options) : videos.map((video) => [video]);
     return [
       ...runs.flatMap((run) => byDay(run, namedTime, sourceOf)),
-      ...[...Map.groupBy(stills, cameraOf).values()].flatMap((own) => single(sourceOf(own))),
+      ...groupStills(stills).flatMap((own) => single(sourceOf(own))),
     ];
   }
 

@@ -14,18 +14,30 @@ export type FileSpec = Pick<Source, 'path' | 'channel' | 'rate' | 'reference'> &
   Pick<Reel, 'listedAt' | 'openEnded'> & { range?: ByteRange };
 
 const MOST_EMBEDDED_TRIES = 8;
+/** No more than the delimiter before a bare stream's first parameter set. */
+const TRIFLING_BYTES = 16;
 
-function reelOf(file: MediaFile, format: Format, { channel, rate, listedAt, openEnded, range }: FileSpec): Reel {
+function reelOf(file: MediaFile, format: Format, spec: FileSpec, recorderChannel?: number): Reel {
+  const { channel, rate, listedAt, openEnded, range } = spec;
   const skipped = file.offset - (range?.from ?? 0);
   return {
     file,
-    identity: JSON.stringify([file.path, file.offset, file.bytes, file.modifiedMs, channel, rate, format.variant]),
+    identity: JSON.stringify([
+      file.path,
+      file.offset,
+      file.bytes,
+      file.modifiedMs,
+      channel,
+      rate,
+      format.variant,
+      recorderChannel,
+    ]),
     rate,
     listedAt,
     openEnded,
-    embeddedAt: skipped > 0 ? skipped : undefined,
+    embeddedAt: skipped > TRIFLING_BYTES ? skipped : undefined,
     async *scan(log) {
-      yield* format.scan(file, channel, log);
+      yield* format.scan(file, channel, log, recorderChannel);
       log.facts.signature ??= await findSignature(file);
     },
     packets: () => format.packets(file),
@@ -41,7 +53,11 @@ export async function openFilePart(spec: FileSpec, options: OpenOptions): Promis
   const sidecar = spec.range ? null : await findSidecarTime(spec.path);
   const attempt = async (file: MediaFile, open: Opener) => {
     try {
-      return await Part.open(reelOf(file, await step(async () => open(file, keys)), spec), sidecar, options);
+      return await Part.open(
+        reelOf(file, await step(async () => open(file, keys)), spec, options.recorderChannel),
+        sidecar,
+        options,
+      );
     } catch (error) {
       await file.close();
       throw error;
@@ -60,6 +76,7 @@ export async function openFilePart(spec: FileSpec, options: OpenOptions): Promis
   }
 
   await using _searched = whole;
+  if (spec.range) throw failure ?? unreadable(whole, head);
   let tries = 0;
   for await (const { at, open } of embeddedStreams(whole)) {
     // A recorder's stream that has just failed would only fail again from a little further in.

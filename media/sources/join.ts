@@ -12,6 +12,8 @@ export interface Placement {
   /** The recording's number and time for the part's frame 0. */
   firstFrame: number;
   originMs: ElapsedMs;
+  /** Earlier than that if its leading frames are shown. */
+  beginsMs: ElapsedMs;
   /** It carries on a group of pictures that the part before began, so its leading frames can be shown. */
   continues: boolean;
 }
@@ -47,13 +49,13 @@ export function joinParts(parts: readonly Part[]): { table: FrameTable; placemen
   if (parts.length === 1)
     return {
       table: first.table,
-      placements: [{ part: first, firstPacket: 0, firstFrame: 0, originMs: 0, continues: false }],
+      placements: [{ part: first, firstPacket: 0, firstFrame: 0, originMs: 0, beginsMs: 0, continues: false }],
     };
 
   const room = parts.reduce((sum, { table, index }) => sum + table.count + index.leadMs.length, 0);
   const [recorded, packets] = [new Float64Array(room), new Uint32Array(room)];
   const [keys, restarts]: [number[], number[]] = [[], []];
-  const placed: Omit<Placement, 'originMs'>[] = [];
+  const placed: Omit<Placement, 'originMs' | 'beginsMs'>[] = [];
   const { start: origin } = first;
   let [count, packetCount, lastMs] = [0, 0, 0];
 
@@ -109,6 +111,10 @@ export function joinParts(parts: readonly Part[]): { table: FrameTable; placemen
   };
   return {
     table: new FrameTable(data),
-    placements: placed.map((each) => ({ ...each, originMs: times[each.firstFrame]! })),
+    placements: placed.map((each) => ({
+      ...each,
+      originMs: times[each.firstFrame]!,
+      beginsMs: times[each.firstFrame - (each.continues ? each.part.index.leadMs.length : 0)]!,
+    })),
   };
 }

@@ -15,6 +15,8 @@ export interface OpenOptions {
   keys?: readonly string[];
   /** Decode no picture: only the times are wanted, or another part has shown what the pictures are like. */
   timesOnly?: boolean;
+  /** The recorder's own number for the camera, where an earlier part has shown it. Files may hold different sets. */
+  recorderChannel?: number;
 }
 
 export const atOnce: Step = (work) => work();

@@ -1,13 +1,13 @@
 import { parse, join } from 'node:path';
-import { YaguraError } from '../../common/errors.ts';
+import { hasCode, YaguraError } from '../../common/errors.ts';
 import { fileName, type Source } from '../../common/recording.ts';
-import { formatDate } from '../../common/time/format.ts';
+import { formatDate, formatReading } from '../../common/time/format.ts';
 import { MINUTE, offsetBetween, toEpoch, toReading } from '../../common/time/units.ts';
 import { MediaFile } from '../file.ts';
 import { filesBelow, isFolder } from '../folder.ts';
 import { STILL_NAME, stillsReel } from '../formats/stills/reel.ts';
 import { timeInPath } from '../time/name-time.ts';
-import { cameraOf } from './camera-name.ts';
+import { groupStills } from './camera-name.ts';
 import { type CardRecording, readCard } from './card.ts';
 import { openFilePart } from './file-part.ts';
 import { type OpenOptions, Part } from './part.ts';
@@ -31,7 +31,7 @@ export function stillCameras(files: string[]): string[][] {
   const stills = files.filter(
     (file) => STILL_NAME.test(file) && (videos.size === 0 || (timeInPath(file) && !videos.has(withoutEnding(file)))),
   );
-  return [...Map.groupBy(stills, cameraOf).values()].filter((own) => own.length > 1);
+  return groupStills(stills).filter((own) => own.length > 1);
 }
 
 function pick<Channel>(channels: Channel[], { path, channel }: Source): Channel {
@@ -49,7 +49,12 @@ function stillsPlan(source: Source, cameras: string[][]): Plan {
 
 async function openRecord({ path, range, start }: CardRecording, options: OpenOptions): Promise<Part | null> {
   const openEnded = range.to === undefined;
-  const part = await openFilePart({ path, channel: 1, range, listedAt: start, openEnded }, options);
+  const part = await openFilePart({ path, channel: 1, range, listedAt: start, openEnded }, options).catch(
+    (error: unknown) => {
+      if (!hasCode(error, 'not-video', 'no-frames', 'file-empty')) throw error;
+      throw new YaguraError('record-empty', { file: fileName(path), at: formatReading(start) });
+    },
+  );
   // If nothing of the last recording reached the card, what lies in its place is older. The index's zone is not known.
   if (
     !openEnded ||
@@ -88,6 +93,7 @@ async function isJpeg(path: string): Promise<boolean> {
 export async function planOf(source: Source): Promise<Plan> {
   if (await isFolder(source.path)) return folderPlan(source);
   const paths = [source.path, ...(source.more ?? [])];
-  if (STILL_NAME.test(source.path) && (await isJpeg(source.path))) return stillsPlan(source, [paths]);
+  if (STILL_NAME.test(source.path) && (paths.length > 1 || (await isJpeg(source.path))))
+    return stillsPlan(source, [paths]);
   return { parts: paths.map((path) => (options) => openFilePart({ ...source, path }, options)) };
 }

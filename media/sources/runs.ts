@@ -10,6 +10,8 @@ import type { OpenOptions } from './part.ts';
 /** What the beginning of a file tells. The length of a long one is a guess from its bit rate. */
 interface Glance {
   start: Start;
+  /** Its format, codec and the recorder's number for the camera. */
+  kind: string;
   lengthMs: number;
   exact: boolean;
 }
@@ -18,6 +20,7 @@ interface Glance {
 const SLACK_MS = 15 * SECOND;
 /** With no time in their names, only their clocks say that files belong together, so those must meet. */
 const UNNAMED_SLACK_MS = 2 * SECOND;
+const TAIL_BYTES = 12 * 1024 * 1024;
 const LOOKED_AT = { ofMany: 4, named: 16, unnamed: 64 };
 
 /** For sorting. Null for a name that has no time. */
@@ -28,9 +31,19 @@ export function namedTime(path: string): number | null {
 
 async function glance(path: string, options: OpenOptions): Promise<Glance | null> {
   await using part = await openFilePart({ path, channel: 1 }, { ...options, timesOnly: true }).catch(() => null);
-  return (
-    part && { start: part.start, lengthMs: part.table.data.durationMs / part.index.done, exact: part.index.done === 1 }
+  if (!part) return null;
+  const { start, table, index, reel } = part;
+  const kind = `${index.facts.format} ${index.facts.track} ${index.facts.video?.codecId}`;
+  const seen = { start, kind, lengthMs: table.data.durationMs / index.done, exact: index.done === 1 };
+  if (seen.exact || start.source !== 'stream') return seen;
+  // A recorder's stream can be read from anywhere, so its last few seconds give its end.
+  const range = { from: Math.max(0, reel.file.bytes - TAIL_BYTES) };
+  await using tail = await openFilePart({ path, channel: 1, range }, { keys: options.keys, timesOnly: true }).catch(
+    () => null,
   );
+  while (await tail?.grow());
+  if (tail?.start.source !== 'stream') return seen;
+  return { ...seen, lengthMs: startsApart(start, tail.start) + tail.table.data.durationMs, exact: true };
 }
 
 function relation(a: Glance | null, b: Glance | null, slackMs: number): 'overlaps' | 'follows' | 'apart' {
@@ -57,7 +70,7 @@ async function split(files: string[], acrossGaps: boolean, options: OpenOptions)
     const related = relation(before, seen, named ? SLACK_MS : UNNAMED_SLACK_MS);
     // One camera does not film twice at once, so then the names do not tell the cameras apart.
     if (related === 'overlaps' || (!named && (!seen || seen.start.source === 'file-date'))) return separate;
-    if (related === 'follows') runs.at(-1)!.push(file);
+    if (related === 'follows' && (named || (before!.exact && before!.kind === seen!.kind))) runs.at(-1)!.push(file);
     else runs.push([file]);
     before = seen;
   }

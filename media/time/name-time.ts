@@ -23,12 +23,13 @@ const [MONTH, DAY_OF_MONTH, HOUR, MINUTE, SECONDS] = ['month', 'day', 'hour', 'm
   part(name),
 );
 const DATE = String.raw`(?<!\d)${YEAR}(?<dash>[-_.]?)${MONTH}\k<dash>${DAY_OF_MONTH}`;
-const CLOCK = String.raw`${HOUR}(?<colon>[-_.:]?)${MINUTE}\k<colon>${SECONDS}(?:[.,]?${part('ms', 3)})?(?!\d)`;
+const CLOCK = String.raw`${HOUR}(?<colon>[-_.:]?)${MINUTE}\k<colon>${SECONDS}(?:[.,]?${part('ms', 3)})?(?!\d)(?:[-_ ]?(?<half>[ap])m(?![a-z]))?`;
 /** The nearest folder whose name is a date, then the way down to the file. */
 const DATED_FOLDER = `^.*/${DATE}/(?:.*/)?`;
 
-function readingFrom({ year, month, day, hour, minute, second = '0', ms = '0' }: Parts): ReadingMs | null {
-  const reading = readingOf(...([year, month, day, hour, minute, second].map(Number) as CalendarFields));
+function readingFrom({ year, month, day, hour, minute, second = '0', ms = '0', half }: Parts): ReadingMs | null {
+  const hours = half && Number(hour) <= 12 ? (Number(hour) % 12) + (/p/i.test(half) ? 12 : 0) : hour;
+  const reading = readingOf(...([year, month, day, hours, minute, second].map(Number) as CalendarFields));
   return reading === null ? null : reading + Number(ms);
 }
 
@@ -63,6 +64,11 @@ const PATTERNS: [on: 'name' | 'path', pattern: string, read: (parts: Parts) => N
   ['name', `${DATE}[-_ T.]?${CLOCK}(?<zulu>Z(?![a-z]))?`, (parts) => (parts.zulu ? utc(parts) : local(parts))],
   ['name', String.raw`(?<!\d)${YEAR}[-_]${MONTH}${DAY_OF_MONTH}[-_]${HOUR}${MINUTE}${SECONDS}?(?!\d)`, local],
   ['name', String.raw`^[AP]${part('year')}${MONTH}${DAY_OF_MONTH}_${CLOCK}_${part('end', 6)}(?!\d)`, camHi],
+  [
+    'name',
+    String.raw`${YEAR}年(?<month>\d\d?)月(?<day>\d\d?)日[-_ ]?(?<hour>\d\d?)時(?<minute>\d\d?)分(?:(?<second>\d\d?)秒)?`,
+    local,
+  ],
   // UniFi Protect and Nx Witness count milliseconds from 1970.
   [
     'name',
@@ -71,11 +77,13 @@ const PATTERNS: [on: 'name' | 'path', pattern: string, read: (parts: Parts) => N
   ],
   ['name', String.raw`(?<!\d)(?<date>${part('a')}(?<dash>[-_.])${part('b')}\k<dash>${YEAR})[-_ T.]${CLOCK}`, yearLast],
   // Dahua and XMeye cards, then Uniview, have the date only in a folder's name. Frigate's folders are in UTC.
-  ['path', String.raw`${DATED_FOLDER}${CLOCK}-\d\d\.\d\d\.\d\d[^/]*$`, local],
+  ['path', String.raw`${DATED_FOLDER}${CLOCK}(?:-\d\d\.\d\d\.\d\d|\[)[^/]*$`, local],
+  ['path', String.raw`${DATED_FOLDER}${HOUR}/${MINUTE}/${SECONDS}\[[^/]*$`, local],
   ['path', String.raw`${DATED_FOLDER}[^/]*_S${CLOCK}E\d{6}[^/]*$`, local],
   ['path', String.raw`/${DATE}/${HOUR}/[^/]+/${MINUTE}\.${SECONDS}\.[^/.]+$`, utc],
 ];
-const COMPILED = PATTERNS.map(([on, pattern, read]) => ({ on, pattern: new RegExp(pattern, 'gi'), read }));
+/** As lookaheads, so that a camera's number that looks like a year does not use up the real one. */
+const COMPILED = PATTERNS.map(([on, pattern, read]) => ({ on, pattern: new RegExp(`(?=${pattern})`, 'gi'), read }));
 
 /** When a file's name, or for some makers its path, says that it begins. */
 export function timeInPath(path: string): NamedTime | null {

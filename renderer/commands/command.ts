@@ -1,5 +1,5 @@
 import type { CommandArgs, CommandId } from '../../common/api/commands.ts';
-import { YaguraError } from '../../common/errors.ts';
+import { fromProblem, YaguraError } from '../../common/errors.ts';
 import { player } from '../app/player.ts';
 import type { Tile } from '../player/tile.ts';
 
@@ -37,6 +37,7 @@ export function anyTile(number?: number): Tile {
 
 export function requireTile(number?: number): Tile {
   const tile = findTile(number);
+  if (tile?.problem) throw fromProblem(tile.problem);
   if (!tile?.footage) throw new YaguraError('no-tile', { tile: slotOf(number) + 1 });
   return tile;
 }

@@ -55,7 +55,11 @@ async function checksum(tile: Tile): Promise<Checksum[]> {
 export const recording = {
   'enter-key': {
     enabled: (number) => isLocked(findTile(number)?.problem ?? null),
-    run: (number) => setUi({ dialog: { kind: 'key', slot: player.grid.slotOf(anyTile(number)) } }),
+    run(number) {
+      const tile = anyTile(number);
+      if (!isLocked(tile.problem)) throw new YaguraError('not-locked', { file: tile.name });
+      setUi({ dialog: { kind: 'key', slot: player.grid.slotOf(tile) } });
+    },
   },
   'key-file': { run: (path) => engine.addKeyFile(path).then(() => retryLocked()) },
   'frame-rate': { run: (rate, number) => setFrameRate(rate === 'auto' ? undefined : rate, requireTile(number)) },

@@ -113,6 +113,11 @@ export async function addPaths(paths: string[], options: Omit<Launch, 'paths'> =
     const found = await expand(paths, options);
     addToPlaylist(found.map(({ source }) => source));
     const wanted = found.filter(({ spare }) => !spare).map(({ source }) => source);
+    const regrouped = wanted.flatMap((source): [Tile, Source][] => {
+      const tile = tileOf(source);
+      return tile && String(tile.source.more ?? '') !== String(source.more ?? '') ? [[tile, source]] : [];
+    });
+    if (regrouped.length > 0) await reopen(regrouped);
     tiles = await fill(wanted, slots);
     if (tiles.length === 0) tiles = wanted.flatMap((source) => tileOf(source) ?? []);
   } finally {

@@ -58,7 +58,7 @@ function paintLane(sheet: Sheet, { tile, shiftMs }: Lane, top: number, height: n
     if (hole.damaged) bar(sheet, shift(hole, originMs), top, height, sheet.token('--danger'));
 
   const { from, to } = shift(sheet.span, -originMs);
-  if (((to - from) / 1000) * table.rate * FRAME_PIXELS > sheet.width) return;
+  if (tile.soundOnly || ((to - from) / 1000) * table.rate * FRAME_PIXELS > sheet.width) return;
   const [edge, key] = [sheet.token('--panel'), sheet.token('--text')];
   for (let frame = Math.max(0, table.frameAt(from)); frame <= table.frameAt(to); frame++) {
     const x = xOf(sheet, originMs + table.timeOf(frame));

@@ -114,3 +114,24 @@ test('an MP4 that is cut off after its index plays to its last whole frame, with
   expect(warningsOf(recording)).toEqual(['cut-off']);
   expect(await decodedStamps(recording)).toEqual(stamps.slice(0, recording.table.count));
 });
+
+test.each([
+  ['mp4', []],
+  ['mkv', []],
+  ['avi', []],
+  ['h264', ['uncounted']],
+])('a wiped stretch of a %s file is damage, and moves no later time unless it says so', async (extension, more) => {
+  const long = steadyStamps(200);
+  const options = {
+    stamps: long,
+    noisy: true,
+    ...(extension !== 'h264' && { sound: 'sine', extra: extension === 'avi' ? ['-c:a', 'pcm_alaw'] : [] }),
+  };
+  const bytes = readFileSync(clip(`a.${extension}`, options));
+  await using recording = await openWhole(
+    save('a_20260301_120000', bytes.fill(0, bytes.length >> 1, (bytes.length >> 1) + 12_000)),
+  );
+  const shown = await decodedStamps(recording);
+  expect([warningsOf(recording), shown.at(-1)]).toEqual([[...more, 'damaged'], 7960]);
+  expect(shown).toEqual(more.length > 0 ? long.filter((ms) => shown.includes(ms)) : wallTimes(recording));
+});

@@ -41,7 +41,7 @@ describe.each([
 test('a key changes nothing for a stream in the clear, nor does a wrecked first keyframe make one encrypted', async () => {
   const frames = codedFrames(stamps).map((frame, i) => (i === 0 ? encrypted([frame], 'NOISE', 1)[0] : frame));
   await using recording = await openWhole(save('a.mp4', hikvision(frames)), 1, { keys: ['QWERTY'] });
-  expect([recording.info.encrypted, await decodedStamps(recording, [49])]).toEqual([false, [2717]]);
+  expect([recording.info.encrypted, await decodedStamps(recording, [24])]).toEqual([false, [2717]]);
 });
 
 test('a start code that is only in the ciphertext does not end a unit', () => {
@@ -68,4 +68,12 @@ test('any bytes decrypt to as many', () => {
     }),
     { seed: 1, numRuns: 500 },
   );
+});
+
+test('footage that turns encrypted halfway is left out from there, with a warning', async () => {
+  const frames = codedFrames(stamps);
+  await using recording = await openWhole(
+    save('a.mp4', hikvision([...frames.slice(0, 25), ...encrypted(frames.slice(25), 'KEY', 1)])),
+  );
+  expect([recording.table.count, recording.info.warnings[0].code]).toEqual([25, 'ends-damaged']);
 });

@@ -57,6 +57,11 @@ describe('a Hikvision card', () => {
     expect(wallTimes(recording)).toEqual(seconds(0));
   });
 
+  test('keeps the order of recording where the clock went back, and says so', async () => {
+    await using recording = await openWhole(card([{ live: [20_000, 0] }]));
+    expect([wallTimes(recording), warningsOf(recording)]).toEqual([seconds(20_000, 0), ['clock-stepped-back']]);
+  });
+
   test("takes its index's times where the stream has none", async () => {
     await using recording = await openWhole(card([{ live: [250, 9000] }], newFolder(), { clock: () => null }));
     expect([recording.info.start.source, wallTimes(recording)]).toEqual(['container', seconds(250, 9000)]);

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { basename } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
-import { cameraOf } from '../../media/sources/camera-name.ts';
+import { cameraOf, groupStills } from '../../media/sources/camera-name.ts';
 import { expand } from '../../media/sources/expand.ts';
 import { second } from '../support/cards.ts';
 import { newFolder, save } from '../support/files.ts';
@@ -43,6 +43,22 @@ describe('files in a row', () => {
       expect([await decodedStamps(broken), warningsOf(broken)]).toEqual([stamps.toSpliced(60, 15), ['leading-frames']]);
     },
   );
+
+  test("stay with one camera when a recorder's files hold different sets of channels", async () => {
+    const [one, two] = [0, 1000].map((ms) => codedFrames(steadyStamps(25, 25, ms)));
+    const [path, ...more] = [
+      [one, one],
+      [[], two],
+    ].map((channels) => save('a', Buffer.concat(dahuaParts(channels))));
+    await using first = await openWhole({ path, more }, 1);
+    await using other = await openWhole({ path, more }, 2);
+    expect([first.table.count, warningsOf(first), other.table.count, warningsOf(other)]).toEqual([
+      25,
+      ['left-out'],
+      50,
+      [],
+    ]);
+  });
 
   test('that overlap keep both copies with their true times, and say so', async () => {
     await using recording = await joined(save('a', second(0)), save('b', second(200)));
@@ -105,6 +121,18 @@ describe('two files', () => {
       '2026-03-01/02/a_20260301_120100.mp4',
     ],
     ['cam1_part1.dav', 'cam1_part2.dav', 'cam2_part2.dav'],
+    ['01/20240102_100000.mp4', '01/20240102_100100.mp4', '02/20240102_110000.mp4'],
+    [
+      '2024/01/02/10/a_20240102_100000.mp4',
+      '2024/01/03/11/a_20240103_110000.mp4',
+      '2024/01/02/10/b_20240102_100000.mp4',
+    ],
+    [
+      '2024-01-02/10.00.00-10.05.00_ch1.dav',
+      '2024-01-02/11.00.00-11.05.00_ch1.dav',
+      '2024-01-02/11.00.00-11.05.00_ch2.dav',
+    ],
+    ['10.0.0.64.dav', '10.0.0.64.DAV', '10.0.0.65.dav'],
     ['cam1.dav', 'CAM1.dav', 'cam2.dav'],
   ])('named %s and %s are of one camera, and %s is not', (first, next, other) => {
     expect(cameraOf(`/${next}`)).toBe(cameraOf(`/${first}`));
@@ -125,4 +153,27 @@ describe('two files', () => {
     expect(found.map((each) => each.found.length)).toEqual([whenNamed, inFolder, 2]);
     expect(basename(found[1].found[0].source.path)).toBe(`${aMs < bMs ? a : b}.mp4`);
   });
+});
+
+test.each([
+  [80_000, 1],
+  [60_000, 2],
+])('long files with no time in their names, the second from %d ms, are %d sources', async (fromMs, sources) => {
+  const group = codedFrames(steadyStamps(25));
+  const long = (ms) =>
+    Buffer.concat(hikvisionParts(Array.from({ length: 2000 }, (_, i) => ({ ...group[i % 25], ms: ms + i * 40 }))));
+  const folder = newFolder();
+  [0, fromMs].forEach((ms, i) => save(`door${i}.mp4`, long(ms), folder));
+  let now = 0;
+  using _clock = vi.spyOn(performance, 'now').mockImplementation(() => (now += 100));
+  expect((await expand([folder], true, {})).found).toHaveLength(sources);
+});
+
+test.each([
+  [['0_0001', '1_0002', '2_0003'], 1],
+  [['0_01', '0_02', '1_01', '1_02'], 2],
+  [['0_door1', '1_door2'], 2],
+  [['0_10.0.0.64', '1_10.0.0.65'], 2],
+])('stills that end in %j are of %d cameras', (ends, cameras) => {
+  expect(groupStills(ends.map((end) => `/20260301_12000${end}.jpg`))).toHaveLength(cameras);
 });

@@ -233,3 +233,12 @@ test.each([
   expect(await decodedStamps(recording)).toEqual([...stamps, ...later]);
   expect(await decodedStamps(recording, [100, 99, 149, 0])).toEqual([4757, 4717, 6717, 757]);
 });
+
+test.each([
+  ['Hikvision', hikvisionParts(frames).slice(1)],
+  ['Dahua', dahuaParts([frames])],
+])('whole frames that are missing from a %s file are damage up to the next keyframe', async (_, parts) => {
+  await using recording = await open(parts.toSpliced(50, 1).toSpliced(12, 3));
+  const kept = stamps.toSpliced(50, 25).toSpliced(12, 13);
+  expect([await decodedStamps(recording), warningsOf(recording)]).toEqual([kept, ['damaged', 'damaged']]);
+});

@@ -108,6 +108,23 @@ describe('an MP4 cut at 70%, with no index,', () => {
     await expect(openWhole(path)).rejects.toMatchObject({ code: 'index-lost' });
   });
 
+  test('keeps a frame that is far larger than any before it', () => {
+    const frames = [
+      [0x65, 0x88, 400],
+      [0x41, 0x9a, 50],
+      [0x41, 0x9b, 400_000],
+      [0x41, 0x9a, 50],
+    ].map(([header, type, length]) => {
+      const stored = Buffer.concat([Buffer.of(0, 0, 0, 0, header, type), Buffer.alloc(length, 0x77)]);
+      stored.writeUInt32BE(length + 2);
+      return stored;
+    });
+    const found = [];
+    const bytes = Buffer.concat(frames.flatMap((frame) => [frame, Buffer.alloc(320, 0xd5)]));
+    sampleParser(AV_CODEC_ID_H264, { sample: (stored) => found.push(stored.length) })(bytes, 0, true);
+    expect(found).toEqual(frames.map((frame) => frame.length));
+  });
+
   test('changed anywhere gives only frames that lie inside it, in order', () => {
     const change = fc.tuple(
       fc.nat(20_000),

@@ -5,7 +5,7 @@ import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
 import { SoundReader } from '../../media/decode/sound-reader.ts';
 import { save } from '../support/files.ts';
 import { beeps, beepSlices, openWhole, warningsOf } from '../support/media.ts';
-import { codedFrames, dahua, dahuaFrame, hikvision, NOON, xmeyeParts } from '../support/recorders.ts';
+import { codedFrames, dahua, dahuaFrame, dahuaParts, hikvision, NOON, xmeyeParts } from '../support/recorders.ts';
 
 const stamps = steadyStamps(100);
 const FRAME_MS = 40;
@@ -107,6 +107,14 @@ test('sound goes on across a join, and into another codec', async () => {
   });
   await using reader = new SoundReader(recording);
   expectBeeps(await listen(reader, 125, 7875), [1000, 3000, 5000, 7000]);
+});
+
+test('sound is whole where a recorder split its files inside a group', async () => {
+  const parts = dahuaParts([codedFrames(stamps)], { sound: beepSlices(...ALAW) });
+  const [path, ...more] = [parts.slice(0, 28), parts.slice(28)].map((own) => save('a.dav', Buffer.concat(own)));
+  await using recording = await openWhole({ path, more });
+  await using reader = new SoundReader(recording);
+  expectBeeps(await listen(reader, 0, 4000), [1000, 3000]);
 });
 
 describe('sound with no pictures', () => {

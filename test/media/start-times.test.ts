@@ -177,3 +177,14 @@ test.each([
     seeded,
   );
 });
+
+test.each([
+  ['2026-03-01 01-00-07 PM.mp4', 13],
+  ['2026-03-01_12.00.07am.mp4', 0],
+  ['srv01-cam2001-2026-0301-130007.mp4', 13],
+  ['玄関 2026年3月1日13時00分07秒.mp4', 13],
+  ['2026-03-01/001/jpg/13/00/07[M][0@0][0].jpg', 13],
+  ['2026-03-01/001/jpg/13/13.00.07[M][0@0][0].jpg', 13],
+])('%s is seven seconds past hour %d', (name, hour) => {
+  expect(timeInPath(`/${name}`)).toEqual({ reading: Date.UTC(2026, 2, 1, hour, 0, 7) });
+});

@@ -23,7 +23,7 @@ const OPENING_BYTES = 2 * 1024 * 1024;
  * The file's channels, at least as far as the wanted one: those that it opens with in the recorder's order, then
  * any others as they appear. So a channel's number never depends on how much has been read.
  */
-async function findChannels(file: MediaFile, wanted: number): Promise<number[]> {
+async function findChannels(file: MediaFile, enough: (found: number[]) => boolean): Promise<number[]> {
   const opening = new Set<number>();
   const later = new Set<number>();
   const parse = dhav.frameParser({
@@ -34,7 +34,7 @@ async function findChannels(file: MediaFile, wanted: number): Promise<number[]> 
       (offset < OPENING_BYTES ? opening : later).add(dhav.channelOf(frame));
     },
   });
-  for await (const at of walk(file, 0, parse)) if (at >= OPENING_BYTES && opening.size + later.size >= wanted) break;
+  for await (const at of walk(file, 0, parse)) if (at >= OPENING_BYTES && enough([...opening, ...later])) break;
   return [...[...opening].sort((a, b) => a - b), ...later];
 }
 
@@ -59,12 +59,18 @@ function soundParser({ track, soundOnly }: Facts, listener: SoundListener): Chun
 }
 
 export const dahua: Format = {
-  async *scan(file, channel, log) {
-    const channels = await findChannels(file, channel);
-    if (channel > Math.max(1, channels.length)) {
+  async *scan(file, channel, log, recorderChannel) {
+    const enough = (found: number[]) =>
+      recorderChannel === undefined ? found.length >= channel : found.includes(recorderChannel);
+    const channels = await findChannels(file, enough);
+    if (!enough(channels) && (channels.length > 0 || channel > 1)) {
       throw new YaguraError('no-channel', { file: file.name, channel, channels: channels.length });
     }
-    Object.assign(log.facts, { format: 'dahua-dav', track: channels[channel - 1], soundOnly: channels.length === 0 });
+    Object.assign(log.facts, {
+      format: 'dahua-dav',
+      track: recorderChannel ?? channels[channel - 1],
+      soundOnly: channels.length === 0,
+    });
     yield* walk(file, 0, dhav.frameParser(new Scanner(log, channels)));
   },
 

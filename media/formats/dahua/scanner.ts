@@ -2,6 +2,7 @@ import { YaguraError } from '../../../common/errors.ts';
 import { MINUTE, offsetBetween, type ReadingMs } from '../../../common/time/units.ts';
 import type { PacketLog } from '../../index/packet-log.ts';
 import { ClockFit } from '../clock-fit.ts';
+import { FrameNumbers } from '../frame-numbers.ts';
 import { noteKeyframe } from '../keyframes.ts';
 import { describeAudio, VIDEO_CODECS, videoCodeOf } from './codecs.ts';
 import * as dhav from './frames.ts';
@@ -16,6 +17,7 @@ export class Scanner implements dhav.FrameListener {
   readonly #clock: ClockFit;
   readonly #channels: Set<number>;
   #last: { counter: number; number: number; mediaMs: number; date: ReadingMs | null } | undefined;
+  readonly #numbers = new FrameNumbers();
   #afterSkip = false;
   /** A checksum is held against a frame only once the file has shown that its recorder fills it in. */
   #sums = { header: false, payload: false };
@@ -62,6 +64,7 @@ export class Scanner implements dhav.FrameListener {
     this.#afterSkip = false;
 
     const mediaMs = this.#time(frame);
+    if (this.#numbers.leaps(dhav.numberOf(frame), mediaMs)) this.#log.suspectDamage();
     const key = dhav.typeOf(frame) === dhav.KEY_FRAME;
     if (key) this.#describeVideo(frame);
     this.#log.add(offset, frame.length, mediaMs, key && this.#log.facts.video !== null);

@@ -34,11 +34,11 @@ export class AxisClock {
     this.#fit = new ClockFit(log.anchors);
   }
 
-  /** The next packet is a keyframe. Its bytes are fetched only if the first one had a stamp. */
-  keyframe(mediaMs: number, data: () => Buffer): void {
+  /** The next packet is a keyframe. It is searched only if the first one had a stamp. */
+  keyframe(mediaMs: number, data: Buffer): void {
     const worthLooking = !this.#lastKey || this.#log.facts.clockIsUtc;
     this.#lastKey = { packet: this.#log.count, mediaMs };
-    if (worthLooking) this.userData(data());
+    if (worthLooking) this.userData(data);
   }
 
   userData(data: Buffer): void {

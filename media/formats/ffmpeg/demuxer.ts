@@ -55,6 +55,9 @@ export class Demuxer {
   readonly packet: Packet = newPacket();
   /** Reading last ended in an error, and not at the end of the file. */
   failed = false;
+  /** The bytes before that packet that belong to no packet, where `watchCoverage` was called. */
+  uncovered = 0;
+  #coveredTo: number | undefined;
   #stream = -1;
 
   private constructor(context: FormatContext, name: string) {
@@ -85,6 +88,12 @@ export class Demuxer {
     }
   }
 
+  /** Reads the other streams too, only to see which bytes FFmpeg passes over. It does that without a word. */
+  watchCoverage(): void {
+    this.#coveredTo = Infinity;
+    for (const stream of this.context.streams) stream.discard = AVDISCARD_DEFAULT;
+  }
+
   /** Reads into `packet`. False at the end. */
   async next(): Promise<boolean> {
     do {
@@ -96,9 +105,11 @@ export class Demuxer {
 
   /** The same without a trip through the thread pool, which costs ten times what reading a packet does. */
   nextSync(): boolean {
+    this.uncovered = 0;
     do {
       this.packet.unref();
       if (!this.#succeeded(this.context.readFrameSync(this.packet))) return false;
+      if (this.#coveredTo !== undefined) this.#cover(this.#coveredTo);
     } while (!this.#wanted());
     return true;
   }
@@ -115,6 +126,14 @@ export class Demuxer {
   async close(): Promise<void> {
     await this.context.closeInput();
     this.packet.free();
+  }
+
+  #cover(coveredTo: number): void {
+    const at = Number(this.packet.pos);
+    if (at < 0) return;
+    this.uncovered = Math.max(this.uncovered, at - coveredTo);
+    // The packets of one Matroska block all have its place.
+    this.#coveredTo = (coveredTo === Infinity ? at : Math.max(at, coveredTo)) + this.packet.size;
   }
 
   #succeeded(result: number): boolean {

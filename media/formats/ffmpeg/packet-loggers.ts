@@ -6,6 +6,7 @@ import { sameDecoder, type VideoTrack } from '../format.ts';
 import { noteKeyframe } from '../keyframes.ts';
 import { hasNalUnits, holdsPicture } from '../nal.ts';
 import { AxisClock } from './axis-time.ts';
+import { endsInZeros, hasHole, isWiped, turnsToOtherCodec } from './damage.ts';
 import { type Demuxer, msPerTick } from './demuxer.ts';
 
 /** Each gives a function that logs the packet that the demuxer holds. */
@@ -13,6 +14,8 @@ type Logger = (demuxer: Demuxer, stream: Stream, log: PacketLog) => () => void;
 
 /** Streams with no container. The times that FFmpeg gives them are its own invention. */
 const BARE = new Set(['h264', 'h265', 'mjpeg', 'mpjpeg']);
+/** No frame of these begins with zeros. */
+const COMPRESSED = new Set([av.AV_CODEC_ID_H264, av.AV_CODEC_ID_HEVC, av.AV_CODEC_ID_MPEG4, av.AV_CODEC_ID_MJPEG]);
 /** Cameras put times and signatures in packets of their own. Those are small, or are marked as keyframes. */
 const MAX_DATA_BYTES = { key: 16_384, other: 128 };
 
@@ -54,6 +57,7 @@ export const videoLogger: Logger = ({ context, packet, name }, stream, log) => {
   const axis = new AxisClock(log);
   const prefixed = mayBeUntimed ? isPrefixed(video) : null;
   const { codecpar } = stream;
+  let previous: Buffer = Buffer.alloc(0);
 
   return () => {
     const { pts, flags } = packet;
@@ -68,22 +72,25 @@ export const videoLogger: Logger = ({ context, packet, name }, stream, log) => {
     const marked = (flags & av.AV_PKT_FLAG_KEY) !== 0;
     // FFmpeg's parser swallows the frames around a change of codec, the first new keyframe among them.
     const changed = name === 'mpegts' && codecpar.codecId !== log.video!.codecId;
-    if (changed && !marked) log.spoilLast();
-    if (corrupt) log.markDamage();
-    const small = packet.size <= MAX_DATA_BYTES[marked ? 'key' : 'other'];
+    const { codecId } = log.video!;
+    const data = packet.data!;
+    const wiped = COMPRESSED.has(codecId) && !changed && isWiped(data, prefixed === true);
+    const holed = frameMs !== null && (hasHole(codecId, data, previous.length) || turnsToOtherCodec(codecId, data));
+    if ((changed && !marked) || (wiped && endsInZeros(previous))) log.spoilLast();
+    if (corrupt || wiped || holed) log.markDamage();
+    if (holed) log.facts.uncounted = true;
+    previous = data;
+
+    const small = data.length <= MAX_DATA_BYTES[marked ? 'key' : 'other'];
     const dataOnly =
-      small &&
-      !changed &&
-      prefixed !== null &&
-      hasNalUnits(log.video!.codecId) &&
-      !holdsPicture(log.video!.codecId, packet.data!, prefixed);
-    const kind = video.untimed ? firstPicture(log.video!.codecId, packet.data!)?.kind : undefined;
-    const key = marked && !corrupt && !dataOnly && (kind ?? 'key') === 'key';
+      small && !changed && prefixed !== null && hasNalUnits(codecId) && !holdsPicture(codecId, data, prefixed);
+    const kind = video.untimed ? firstPicture(codecId, data)?.kind : undefined;
+    const key = marked && !(corrupt || wiped || holed || dataOnly) && (kind ?? 'key') === 'key';
     if (key) {
       noteChange(packet, stream, log);
-      axis.keyframe(mediaMs, () => packet.data!);
+      axis.keyframe(mediaMs, data);
     }
-    if (dataOnly) axis.userData(packet.data!);
+    if (dataOnly) axis.userData(data);
     log.add(Number(packet.pos), packet.size, mediaMs, key, dataOnly ? HIDDEN : kind === 'leading' ? LEADING : 0);
   };
 };

@@ -3,9 +3,10 @@ import type { Stream } from 'node-av/lib';
 import { YaguraError } from '../../../common/errors.ts';
 import { DAY } from '../../../common/time/units.ts';
 import type { MediaFile } from '../../file.ts';
-import type { PacketLog } from '../../index/packet-log.ts';
+import { HIDDEN, type PacketLog } from '../../index/packet-log.ts';
 import type { Demuxer } from './demuxer.ts';
 import { readOnvifExport } from './onvif-export.ts';
+import { holeMender, LEAST_HOLE_BYTES } from './holes.ts';
 import { soundLogger, videoLogger } from './packet-loggers.ts';
 import { audioTrack, firstAudio, isVideo, videoTrack } from './tracks.ts';
 
@@ -60,8 +61,10 @@ export async function* scan(
     }
 
     const logPacket = (soundOnly ? soundLogger : videoLogger)(demuxer, stream, log);
+    const mendHoles = soundOnly ? null : holeMender(file, demuxer, stream, log);
     let sliceEnd = performance.now() + SLICE_MS;
     while (demuxer.nextSync()) {
+      if (demuxer.uncovered > LEAST_HOLE_BYTES) await mendHoles?.();
       logPacket();
       if (performance.now() < sliceEnd) continue;
       yield Math.max(0, Number(demuxer.packet.pos));
@@ -70,7 +73,8 @@ export async function* scan(
     }
     log.facts.unfinished = demuxer.failed && !failsAtEnd(demuxer, file, log);
     log.facts.cutOff =
-      log.damagePending || (demuxer.name === 'mp4' && log.count < stream.nbFrames && log.reaches(file.bytes));
+      (log.damagePending && log.flags.at(log.count - 2) !== HIDDEN) ||
+      (demuxer.name === 'mp4' && log.count < stream.nbFrames && log.reaches(file.bytes));
   } finally {
     await demuxer.close();
   }

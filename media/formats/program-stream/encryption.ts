@@ -56,12 +56,12 @@ function scoreOf(samples: Sample[], decrypt?: Decrypt): number {
 export async function findCipher(file: MediaFile, keys: readonly string[]): Promise<Decrypt | undefined> {
   const samples = await sampleKeyframes(file);
   if (scoreOf(samples) >= 0) return undefined;
-  const usual = headerBytes(samples[0]!.codec);
   let best: { decrypt: Decrypt; score: number } | undefined;
   // A key typed with a Japanese keyboard may be in full-width letters.
   for (const key of new Set(keys.flatMap((typed) => [typed, typed.normalize('NFKC')]))) {
-    for (const clearBytes of [usual, 0, 3 - usual]) {
-      const decrypt = hikvisionCipher(key, clearBytes);
+    const ciphers = [0, 1, 2].map((clearBytes) => hikvisionCipher(key, clearBytes));
+    const byCodec: Decrypt = (codec, stored) => ciphers[headerBytes(codec)]!(codec, stored);
+    for (const decrypt of [byCodec, ...ciphers]) {
       const score = scoreOf(samples, decrypt);
       if (score > (best?.score ?? 0)) best = { decrypt, score };
     }

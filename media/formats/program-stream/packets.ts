@@ -12,6 +12,8 @@ export const isAudio = (id: number): boolean => id >> 5 === 0b110;
 export interface PacketListener {
   /** A whole packet other than a pack header, at `chunk[start..end]` and at byte `offset` of the file. */
   packet(id: number, chunk: Buffer, start: number, end: number, offset: number): void;
+  /** Hikvision counts frames in the stuffing of their pack headers. */
+  numbered?(frame: number): void;
   /** Bytes that are no packet were passed over. */
   skipped?(kind: 'zeros' | 'junk'): void;
   /** The file ends inside a packet with this id. */
@@ -65,6 +67,7 @@ export function packetParser(listener: PacketListener): ChunkParser {
       if (length > 0) {
         const id = chunk[at + 3]!;
         if (id > 0xbb) listener.packet(id, chunk, at, at + length, base + at);
+        else if (id === 0xba && length === PACK_BYTES + 6) listener.numbered?.(chunk.readUInt32BE(at + length - 4));
         at += length;
       } else if (chunk.readUIntBE(at, 3) === 0) {
         while (chunk[at + 2] === 0) at++;

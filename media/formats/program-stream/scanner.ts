@@ -4,7 +4,9 @@ import type { ReadingMs } from '../../../common/time/units.ts';
 import type { PacketLog } from '../../index/packet-log.ts';
 import { firstPicture, type PictureKind } from '../bitstream.ts';
 import { ClockFit, counterStep } from '../clock-fit.ts';
+import { FrameNumbers } from '../frame-numbers.ts';
 import { noteKeyframe } from '../keyframes.ts';
+import { hasNalUnits, legibility } from '../nal.ts';
 import type { Decrypt } from './cipher.ts';
 import { describeAudio, VIDEO_TYPES } from './codecs.ts';
 import { isAudio, isVideo, type PacketListener, payloadStart, PTS_PER_MS, PTS_PERIOD, ptsOf } from './packets.ts';
@@ -15,6 +17,7 @@ interface OpenFrame {
   offset: number;
   end: number;
   pts: number;
+  number: number;
   reading: ReadingMs | null;
   codec: AVCodecID;
   kind: PictureKind | null;
@@ -39,7 +42,8 @@ export class Scanner implements PacketListener {
   #reading: ReadingMs | null = null;
   #last: { pts: number; ticks: number; step: number } | undefined;
   #afterZeros = false;
-
+  #number = NaN;
+  readonly #numbers = new FrameNumbers();
   readonly #decrypt: Decrypt | undefined;
 
   /** `firstMap` lets it log the frames that come before that map. */
@@ -60,6 +64,10 @@ export class Scanner implements PacketListener {
       const payload = chunk.subarray(payloadStart(chunk, start, end), end);
       if (stream) this.#log.facts.audio = describeAudio(this.#head, stream, payload);
     }
+  }
+
+  numbered(frame: number): void {
+    this.#number = frame;
   }
 
   skipped(kind: 'zeros' | 'junk'): void {
@@ -89,6 +97,7 @@ export class Scanner implements PacketListener {
     const step = this.#last ? counterStep(this.#last.pts, frame.pts, PTS_PERIOD) : 0;
     this.#last = { pts: frame.pts, ticks: (this.#last?.ticks ?? 0) + step, step };
     const mediaMs = this.#last.ticks / PTS_PER_MS;
+    if (this.#numbers.leaps(frame.number, mediaMs)) this.#log.suspectDamage();
     // Older firmware leaves the milliseconds zero.
     if (frame.reading !== null) {
       this.#clock.observe(this.#log.count, mediaMs, frame.reading, frame.reading % 1000 ? 'exact' : 'seconds');
@@ -129,6 +138,11 @@ export class Scanner implements PacketListener {
     const legible = picture && (whole || !this.#decrypt || picture.at + LEGIBLE_BYTES <= opening.length);
     frame.kind = legible ? picture.kind : null;
     frame.opening = frame.kind ? null : Buffer.from(stored);
+    // Encryption may be turned on, or its key changed, in the middle of a file.
+    if (frame.kind === 'key' && hasNalUnits(frame.codec) && legibility(frame.codec, opening) === 'scrambled') {
+      frame.kind = 'other';
+      this.#log.markDamage();
+    }
     if (frame.kind === 'key' || frame.kind === 'recovery') noteKeyframe(this.#log, frame.codec, opening);
   }
 
@@ -145,7 +159,17 @@ export class Scanner implements PacketListener {
       this.#log.suspectDamage();
     }
     const [reading, codec] = [this.#reading, this.#codec!];
-    this.#frame = { offset, end: offset, pts, reading, codec, kind: null, opening: null, endsInZeros: false };
+    this.#frame = {
+      offset,
+      end: offset,
+      pts,
+      number: this.#number,
+      reading,
+      codec,
+      kind: null,
+      opening: null,
+      endsInZeros: false,
+    };
     this.#reading = null;
     this.#afterZeros = false;
   }

@@ -11,6 +11,7 @@ const LENGTH_BYTES = 4;
 const OPENING_BYTES = 7;
 const TWO_ZEROS = Buffer.alloc(2);
 const SMALLEST_SLICE = 6;
+const MOST_PADDING = 64;
 /** The least that is allowed for a picture between keyframes, and the most for a unit that is no picture. */
 const USUAL_BYTES = 128 * 1024;
 const SOUND_TEST_BYTES = 36;
@@ -25,7 +26,7 @@ const isPlainSound = (chunk: Buffer, at: number): boolean =>
 /** An encoder escapes whatever could be taken for a start code. Some pad a unit's end with zeros. */
 function isEscaped(unit: Buffer): boolean {
   for (let at = unit.indexOf(TWO_ZEROS); at >= 0 && at + 2 < unit.length; at = unit.indexOf(TWO_ZEROS, at + 1)) {
-    if (unit[at + 2]! < 3) return unit.subarray(at).every((byte) => byte === 0);
+    if (unit[at + 2]! < 3) return unit.length - at <= MOST_PADDING && unit.subarray(at).every((byte) => byte === 0);
   }
   return true;
 }
@@ -35,6 +36,9 @@ class FrameFinder {
   readonly #codec: AVCodecID;
   /** The tighter this is, the fewer stretches of sound pass for a picture. */
   #largestDelta = USUAL_BYTES;
+  /** How the slices so far begin. One that begins likewise may be of any size, as when a light comes on. */
+  readonly #openings = new Set<number>();
+  #lastOpening = 0;
 
   constructor(codec: AVCodecID) {
     this.#codec = codec;
@@ -43,19 +47,33 @@ class FrameFinder {
   /** With `last`, the chunk's end is the file's. */
   end(chunk: Buffer, at: number, last: boolean): number {
     const end = this.#frameEnd(chunk, at, last);
+    const opening = this.#lastOpening;
     if (
       end === 0 ||
       (at + OPENING_BYTES <= chunk.length && (isPlainSound(chunk, at) || this.#swallowsFrames(chunk, at, end)))
     )
       return 0;
-    if (end < Infinity) this.#largestDelta = Math.max(this.#largestDelta, 2 * (end - at));
+    if (end === Infinity) return end;
+    this.#largestDelta = Math.max(this.#largestDelta, 2 * (end - at));
+    this.#openings.add(opening);
     return end;
+  }
+
+  /** A slice's header and the bits that give its type. */
+  #openingOf(chunk: Buffer, at: number): number {
+    return (
+      chunk.readUIntBE(at + LENGTH_BYTES, headerBytes(this.#codec) + 1) >> (this.#codec === AV_CODEC_ID_H264 ? 2 : 4)
+    );
   }
 
   #unitEnd(chunk: Buffer, at: number, role: UnitRole): number {
     const length = chunk.readUInt32BE(at);
     const most =
-      role === 'idr' ? MAX_PACKET_BYTES : role === 'slice' || role === 'suffix' ? this.#largestDelta : USUAL_BYTES;
+      role === 'idr' || this.#openings.has(this.#openingOf(chunk, at))
+        ? MAX_PACKET_BYTES
+        : role === 'slice' || role === 'suffix'
+          ? this.#largestDelta
+          : USUAL_BYTES;
     if (length < (isSlice(role) ? SMALLEST_SLICE : headerBytes(this.#codec)) || length > most) return 0;
     const unit = chunk.subarray(at + LENGTH_BYTES, at + LENGTH_BYTES + length);
     if (!isEscaped(unit)) return 0;
@@ -82,7 +100,7 @@ class FrameFinder {
       const end = role && belongs ? this.#unitEnd(chunk, unit, role) : 0;
       if (end === 0) return sliceHeader === undefined ? 0 : unit;
       if (end === Infinity) return Infinity;
-      if (first) sliceHeader = chunk[unit + LENGTH_BYTES];
+      if (first) [sliceHeader, this.#lastOpening] = [chunk[unit + LENGTH_BYTES], this.#openingOf(chunk, unit)];
       unit = end;
     }
     return 0;
@@ -91,7 +109,7 @@ class FrameFinder {
   /** Sound may happen to look like the start of a frame. No frame follows such a one, and it runs on over real ones. */
   #swallowsFrames(chunk: Buffer, at: number, end: number): boolean {
     if (end < Infinity && (end === chunk.length || this.#frameEnd(chunk, end, false) > 0)) return false;
-    const limit = Math.min(end, chunk.length, at + 2 * USUAL_BYTES);
+    const limit = Math.min(end, chunk.length, at + 2 * this.#largestDelta);
     let found = 0;
     for (let inner = chunk.indexOf(0, at + 1); inner >= 0 && inner < limit;) {
       const innerEnd = this.#frameEnd(chunk, inner, true);
@@ -124,7 +142,11 @@ export function sampleParser(codec: AVCodecID, listener: SampleListener): ChunkP
       if (end > 0 && end < Infinity) {
         listener.sample(chunk.subarray(at, end), base + at);
         unfinished = false;
-      } else end = at + 1;
+      } else {
+        // No length is zero, so a run of zeros is passed at once.
+        for (end = at + 1; chunk[end] === 0 && chunk[end + 1] === 0 && chunk[end + 2] === 0 && chunk[end + 3] === 0;)
+          end++;
+      }
       at = chunk.indexOf(0, end);
     }
     if (unfinished) listener.cutOff?.();
