@@ -64,7 +64,7 @@ export async function openFilePart(spec: FileSpec, options: OpenOptions): Promis
     }
   };
 
-  const head = await whole.read(0, HEAD_BYTES);
+  const head = await step(() => whole.read(0, HEAD_BYTES));
   const open = await step(() => Promise.resolve(recognise(head)));
   let failure: YaguraError | undefined;
   try {
