@@ -9,7 +9,7 @@ const FOLDERS = ['common', 'media', 'main', 'renderer', 'locales', 'bench', 'tes
 const NODE = { regex: '^(node:|node-av|electron$|ws$)', message: 'This code runs in the page.' };
 const REACT = { regex: '^(react|zustand|radix-ui)|\\.tsx$|/app/', message: 'The player knows nothing of React.' };
 const FFMPEG = {
-  regex: '^node-av|/media/(?!(file|folder|text|checksum)\\.ts$)',
+  regex: '^node-av|/media/(?!(file|folder|text|checksum|output|motion/(cache|map))\\.ts$)',
   allowTypeImports: true,
   message: 'FFmpeg is loaded only in the media process.',
 };
@@ -57,7 +57,7 @@ export default defineConfig(
   imports('locales/**', ['common'], NODE),
   imports('media/**', ['common']),
   imports('main/**', ['common', 'media', 'locales'], FFMPEG),
-  imports('main/media-process/{entry,link,reader}.ts', ['common', 'media']),
+  imports('main/media-process/{entry,link,reader,viewer,motion-searches}.ts', ['common', 'media']),
   imports('renderer/**', ['common', 'locales'], NODE),
   imports('renderer/player/**', ['common'], NODE, REACT),
 );

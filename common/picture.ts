@@ -14,6 +14,8 @@ export interface Look {
   box: Size | null;
   /** Show half-width pictures at 16:9. */
   widen: boolean;
+  /** Fill the box, whatever the picture's shape. */
+  stretch: boolean;
   /** Show one field, so that moving things have no combed edges. */
   deinterlace: boolean;
   /** Decoding may cut corners that a small moving picture hides. */
@@ -42,6 +44,14 @@ export function fitInto(aspect: number, box: Size): Size {
     height: even(Math.min(box.height, box.width / aspect)),
   };
 }
+
+/** The size at which a decoder delivers a picture for a box. */
+export const sizeFor = (
+  own: Size,
+  pixelAspect: number | null,
+  box: Size,
+  { widen, stretch }: Pick<Look, 'widen' | 'stretch'>,
+): Size => fitInto(stretch ? box.width / box.height : displayAspect(own, pixelAspect, widen), box);
 
 export const sameSize = (a: Size, b: Size): boolean => a.width === b.width && a.height === b.height;
 

@@ -1,14 +1,15 @@
 import { writeFile } from 'node:fs/promises';
+import type { StillType } from '../common/api/settings.ts';
 import { YaguraError } from '../common/errors.ts';
 import type { FrameTable } from '../common/frame-table.ts';
 import { turned } from '../common/picture.ts';
 import type { Start } from '../common/recording.ts';
 import { formatReading } from '../common/time/format.ts';
-import { resolveTime, type TypedTime } from '../common/time/parse.ts';
-import { toReading } from '../common/time/units.ts';
+import { elapsedOf, readingsOf } from '../common/time/locate.ts';
+import type { TypedTime } from '../common/time/parse.ts';
 import { Deinterlacer } from './decode/deinterlacer.ts';
 import { FrameDecoder } from './decode/frame-decoder.ts';
-import { encodeStill, type StillType } from './decode/still.ts';
+import { encodeStill } from './decode/still.ts';
 import { writeWhole } from './output.ts';
 import type { Recording } from './recording.ts';
 
@@ -32,12 +33,14 @@ export interface Snapshot {
 }
 
 function elapsedAt(time: TypedTime, start: Start, table: FrameTable): number {
-  const first = toReading(start.at, start.offsetMinutes);
-  const span = { from: first, to: first + table.recordedTimeAt(table.data.durationMs) };
-  const reading = resolveTime(time, span, start.offsetMinutes);
-  const elapsed = time.kind === 'elapsed' ? time.ms : table.elapsedAtRecorded(reading - first);
+  const span = readingsOf(start, table);
+  const elapsed = elapsedOf(time, start, table);
   if (elapsed < 0 || elapsed >= table.data.durationMs) {
-    const [at, from, to] = [reading, span.from, span.to].map(formatReading) as [string, string, string];
+    const [at, from, to] = [span.from + table.recordedTimeAt(elapsed), span.from, span.to].map(formatReading) as [
+      string,
+      string,
+      string,
+    ];
     throw new YaguraError('time-outside', { at, from, to });
   }
   return elapsed;

@@ -1,45 +1,64 @@
 import * as z from 'zod/mini';
 import { YaguraError } from '../errors.ts';
-import { frameRateSchema, LAYOUTS } from './engine.ts';
-import { LANGUAGES, MAX_VOLUME } from './settings.ts';
+import { MAX_NOTE_LENGTH } from './documents.ts';
+import { regionSchema, toRegion } from '../motion.ts';
+import { OVERLAY_KINDS } from '../overlays.ts';
+import { ADJUSTMENT_NAMES, aspectSchema, MAX_ZOOM } from '../view.ts';
+import { LAYOUTS, MAX_TILES, MAX_WINDOWS, toLayout } from './layouts.ts';
+import {
+  DROP_MODES,
+  LANGUAGES,
+  MAX_VOLUME,
+  ON_TOP_MODES,
+  PANELS,
+  PLAY_ORDERS,
+  SETTING_PAGE_NAMES,
+  STILL_TYPES,
+} from './settings.ts';
+import { frameRateSchema } from './source.ts';
 
-export const MAX_RATE = 16;
-export const MAX_TILES = 16;
+export const MAX_RATE = 120;
+export const SHUTTLE_STEPS = 7;
+export const SERIES_LIMITS = { every: 100, pictures: 200 };
 
-/** Reads `2`, `-0.5`, `1/16` and `4x`. */
+/** Reads `2`, `-0.5`, `12,5`, `1/16`, `16:9` and `4x`. */
 export function toNumber(text: string): number {
-  const [, top, bottom = 1] =
-    /^([+-]?\d*\.?\d+)(?:\/(\d+))?[x%]?$/i.exec(
-      text
-        .normalize('NFKC')
-        .trim()
-        .replace(/,(?=\d\d?$)/, '.'),
-    ) ?? [];
+  const tidy = text
+    .normalize('NFKC')
+    .trim()
+    .replace(/,(?=\d\d?$)/, '.');
+  const [, top, bottom = 1] = /^([+-]?\d*\.?\d+)(?:[/:](\d*\.?\d+))?[x%]?$/i.exec(tidy) ?? [];
   return Number(top) / Number(bottom);
 }
 
-const number = <Checked extends z.ZodMiniType<number, number>>(checked: Checked) =>
-  z.pipe(z.pipe(z.string(), z.transform(toNumber)), checked);
+const number = <Checked extends z.ZodMiniType<number, number>>(checked: Checked, read = toNumber) =>
+  z.pipe(z.pipe(z.string(), z.transform(read)), checked);
+const between = (least: number, most: number) => number(z.number().check(z.minimum(least), z.maximum(most)));
+const whole = (least: number, most = Number.MAX_SAFE_INTEGER) =>
+  number(z.int().check(z.minimum(least), z.maximum(most)));
 const text = z.string();
-const tile = number(z.int().check(z.minimum(1), z.maximum(MAX_TILES)));
+const words = z.array(text);
+const note = text.check(z.maxLength(MAX_NOTE_LENGTH));
+const tile = whole(1, MAX_TILES * MAX_WINDOWS);
 const rate = number(z.number().check(z.refine((r) => Math.abs(r) >= 1 / MAX_RATE && Math.abs(r) <= MAX_RATE)));
+const region = z.pipe(z.pipe(text, z.transform(toRegion)), regionSchema);
+const onOff = z.optional(z.enum(['on', 'off']));
+
 const none = { args: z.tuple([]), usage: '' };
 const onTile = { args: z.tuple([z.optional(tile)]), usage: '[TILE]' };
-const toggle = { args: z.tuple([z.optional(z.enum(['on', 'off']))]), usage: '[on|off]' };
+const toggle = { args: z.tuple([onOff]), usage: '[on|off]' };
+const numbered = { args: z.tuple([whole(1)]), usage: 'N' };
+/** With no file, these ask for one. */
+const reads = { args: z.tuple([z.optional(text)]), usage: '[FILE]' };
+const writes = { args: z.tuple([z.optional(text), z.optional(z.literal('force'))]), usage: '[FILE [force]]' };
+const oneOf = <const Choices extends readonly [string, ...string[]]>(choices: Choices) => ({
+  args: z.tuple([z.enum(choices)]),
+  usage: choices.join('|'),
+});
 
-/** Everything a user can do. Menus, buttons, hotkeys and `yagura ctl` all name an entry of this table. */
-export const COMMANDS = {
-  list: none,
-  state: none,
-  quit: none,
-  add: { args: z.array(text).check(z.minLength(1)), usage: 'SOURCE...' },
-  open: {
-    args: z.tuple([text, z.optional(tile), z.optional(number(z.int().check(z.minimum(1))))]),
-    usage: 'FILE [TILE [CHANNEL]]',
-  },
-  'open-entry': { args: z.tuple([number(z.int().check(z.minimum(1))), z.optional(tile)]), usage: 'N [TILE]' },
-  'remove-entry': { args: z.tuple([number(z.int().check(z.minimum(1)))]), usage: 'N' },
-  remove: { args: z.tuple([text]), usage: 'FILE' },
+const SOURCES = {
+  add: { args: words.check(z.minLength(1)), usage: 'SOURCE...' },
+  open: { args: z.tuple([text, z.optional(tile), z.optional(whole(1, 256))]), usage: 'FILE [TILE [CHANNEL]]' },
   'add-files': none,
   'add-folder': none,
   demo: none,
@@ -58,22 +77,55 @@ export const COMMANDS = {
   reference: { args: z.tuple([text, z.optional(tile)]), usage: 'FILE [TILE]' },
   'pick-reference': onTile,
   checksum: onTile,
+  'open-workspace': reads,
+  'save-workspace': writes,
+} as const;
+
+const PLAYLIST = {
+  'open-entry': { args: z.tuple([whole(1), z.optional(tile)]), usage: 'N [TILE]' },
+  'next-entry': none,
+  'previous-entry': none,
+  'play-order': oneOf(PLAY_ORDERS),
+  filter: { args: words, usage: '[TEXT...]' },
+  find: none,
+  'filter-moment': toggle,
+  remove: { args: z.tuple([text]), usage: 'FILE' },
+  'remove-entry': numbered,
+  'remove-missing': none,
+  'clear-playlist': none,
+  'show-in-folder': { args: z.tuple([z.optional(whole(1))]), usage: '[N]' },
+  'keep-playlist': toggle,
+  'import-playlist': reads,
+  'export-playlist': writes,
+  'open-recent': numbered,
+  'clear-recent': none,
+} as const;
+
+const MOVING = {
   play: none,
   pause: none,
   'play-pause': none,
   stop: none,
-  seek: { args: z.array(text).check(z.minLength(1)), usage: 'TIME' },
+  seek: { args: words.check(z.minLength(1)), usage: 'TIME' },
   'go-to': none,
+  'first-frame': none,
+  'last-frame': none,
   jump: { args: z.tuple([number(z.number())]), usage: 'SECONDS' },
   step: { args: z.tuple([z.optional(number(z.int()))]), usage: 'N' },
   rate: { args: z.tuple([rate]), usage: `±1/${MAX_RATE}..${MAX_RATE}` },
   faster: none,
   slower: none,
   reverse: none,
+  shuttle: { args: z.tuple([whole(-SHUTTLE_STEPS, SHUTTLE_STEPS)]), usage: `-${SHUTTLE_STEPS}..${SHUTTLE_STEPS}` },
   loop: { args: z.union([z.tuple([z.literal('off')]), z.tuple([text, text])]), usage: 'A B | off' },
+  'loop-start': none,
+  'loop-end': none,
   'skip-gaps': toggle,
+  'drop-frames': oneOf(DROP_MODES),
+  'smooth-motion': toggle,
+  'contact-sheet': none,
   mute: toggle,
-  volume: { args: z.tuple([number(z.number().check(z.minimum(0), z.maximum(MAX_VOLUME)))]), usage: '0..200' },
+  volume: { args: z.tuple([between(0, MAX_VOLUME)]), usage: '0..200' },
   louder: none,
   quieter: none,
   sync: toggle,
@@ -82,26 +134,110 @@ export const COMMANDS = {
   'correct-clock': onTile,
   'mark-moment': onTile,
   'same-moment': onTile,
+  bookmark: { args: z.array(note), usage: '[NOTE...]' },
+  'new-bookmark': none,
+  bookmarks: none,
+  'edit-bookmark': { args: z.tuple([whole(1), z.optional(note)]), usage: 'N [NOTE]' },
+  'remove-bookmark': numbered,
+  'go-to-bookmark': numbered,
+  'next-bookmark': none,
+  'previous-bookmark': none,
+  'export-bookmarks': writes,
+} as const;
+
+/** These act on the selected tile unless they take another. */
+const PICTURE = {
+  magnify: {
+    args: z.tuple([
+      z.union([z.enum(['in', 'out', 'off']), between(1, MAX_ZOOM)]),
+      z.optional(between(0, 1)),
+      z.optional(between(0, 1)),
+    ]),
+    usage: `in|out|off|1..${MAX_ZOOM} [X Y]`,
+  },
+  'magnify-area': { args: z.tuple([z.optional(region)]), usage: '[X,Y,W,H]' },
+  pan: oneOf(['left', 'right', 'up', 'down']),
+  rotate: oneOf(['left', 'right', '0', '90', '180', '270']),
+  flip: oneOf(['horizontal', 'vertical']),
+  adjust: {
+    args: z.tuple([z.enum(ADJUSTMENT_NAMES), number(z.number())]),
+    usage: `${ADJUSTMENT_NAMES.join('|')} VALUE`,
+  },
+  aspect: {
+    args: z.tuple([z.union([z.enum(['original', 'fill', 'custom']), number(aspectSchema)])]),
+    usage: 'original|fill|custom|W:H',
+  },
+  widen: onTile,
+  deinterlace: onTile,
+  'reset-picture': none,
+  capture: onTile,
+  'capture-as': oneOf(['recorded', 'viewed']),
+  'capture-format': oneOf(STILL_TYPES),
+  'capture-folder': { args: z.tuple([z.optional(text)]), usage: '[FOLDER]' },
+  'capture-name': { args: z.tuple([text]), usage: 'TEMPLATE' },
+  'capture-series': {
+    args: z.union([
+      z.tuple([]),
+      z.tuple([
+        whole(1, SERIES_LIMITS.every),
+        z.enum(['seconds', 'frames']),
+        z.optional(whole(1, SERIES_LIMITS.pictures)),
+      ]),
+    ]),
+    usage: `[1..${SERIES_LIMITS.every} seconds|frames [1..${SERIES_LIMITS.pictures}]]`,
+  },
+  'stop-capture': none,
+  'copy-picture': none,
+  print: { args: z.array(note), usage: '[NOTE...]' },
+  overlay: { args: z.tuple([z.enum(OVERLAY_KINDS), onOff]), usage: `${OVERLAY_KINDS.join('|')} [on|off]` },
+  'add-overlay': reads,
+  'find-sale': { args: words, usage: '[TEXT...]' },
+  'go-to-sale': numbered,
+  'motion-search': none,
+  'motion-region': { args: z.tuple([z.optional(z.union([z.literal('all'), region]))]), usage: '[X,Y,W,H|all]' },
+  sensitivity: { args: z.tuple([whole(1, 100)]), usage: '1..100' },
+  'next-motion': none,
+  'previous-motion': none,
+  'go-to-motion': numbered,
+  'motion-only': toggle,
+  'clear-motion': none,
+} as const;
+
+const WINDOW = {
+  list: none,
+  state: none,
+  quit: none,
   cancel: none,
-  layout: { args: z.tuple([number(z.literal(LAYOUTS))]), usage: LAYOUTS.join('|') },
+  layout: { args: z.tuple([number(z.literal(LAYOUTS), toLayout)]), usage: '1|4|1+5|1+7|9|16|25|36|49|64' },
   select: { args: z.tuple([tile]), usage: 'TILE' },
   'select-next': none,
   swap: { args: z.tuple([tile, tile]), usage: 'TILE TILE' },
   enlarge: onTile,
-  widen: onTile,
-  deinterlace: onTile,
   fullscreen: toggle,
+  'window-size': { args: z.tuple([number(z.literal([0.25, 0.5, 1, 2]))]), usage: '1/4|1/2|1|2' },
+  'new-window': none,
+  'close-window': none,
+  'on-top': oneOf(ON_TOP_MODES),
   playlist: toggle,
   details: toggle,
+  panel: oneOf(PANELS),
+  timeline: oneOf(['time', 'frame']),
   'zoom-in': none,
   'zoom-out': none,
   'zoom-fit': none,
-  language: { args: z.tuple([z.enum(['auto', ...LANGUAGES])]), usage: ['auto', ...LANGUAGES].join('|') },
-  decoder: { args: z.tuple([z.enum(['auto', 'engine'])]), usage: 'auto|engine' },
-  settings: none,
+  palette: none,
+  language: oneOf(['auto', ...LANGUAGES]),
+  decoder: oneOf(['auto', 'engine']),
+  'hardware-decoding': toggle,
+  settings: { args: z.tuple([z.optional(z.enum(SETTING_PAGE_NAMES))]), usage: `[${SETTING_PAGE_NAMES.join('|')}]` },
+  restore: oneOf(SETTING_PAGE_NAMES),
+  hotkey: { args: words.check(z.minLength(2)), usage: 'KEY|none COMMAND [ARG...]' },
   hotkeys: none,
   about: none,
 } as const;
+
+/** Everything a user can do. Menus, buttons, hotkeys, the palette and `yagura ctl` all name an entry of this table. */
+export const COMMANDS = { ...SOURCES, ...PLAYLIST, ...MOVING, ...PICTURE, ...WINDOW };
 
 export type CommandId = keyof typeof COMMANDS;
 export type CommandArgs<Id extends CommandId> = z.output<(typeof COMMANDS)[Id]['args']>;

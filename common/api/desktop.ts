@@ -1,26 +1,24 @@
-export type PickKind = 'files' | 'file' | 'folder';
+export type PickKind = 'files' | 'file' | 'folder' | 'save';
 
 export interface NativeMenuItem {
   label: string;
-  /** A command and its arguments. An item with none is a separator. */
+  /** A command and its arguments. An item with neither that nor items is a separator. */
   run?: string[];
+  items?: NativeMenuItem[];
   checked?: boolean;
   enabled?: boolean;
-}
-
-export interface NativeMenu {
-  label: string;
-  items: NativeMenuItem[];
 }
 
 /** What the Electron shell adds to the page, as `window.desktop`. The browser shell has none of it. */
 export interface Desktop {
   /** True where menus belong to the screen rather than to the window. */
   hasScreenMenu: boolean;
+  /** For `save`, `startIn` ends in the name to offer. */
   pick(kind: PickKind, title: string, startIn: string): Promise<string[]>;
+  setOnTop(onTop: boolean): void;
   pathOf(droppedFile: unknown): string;
-  setMenu(menus: NativeMenu[]): void;
+  setMenu(menus: NativeMenuItem[]): void;
   onCommand(run: (words: string[]) => void): void;
 }
 
-export const DESKTOP_CHANNELS = { pick: 'pick', menu: 'menu', command: 'command' };
+export const DESKTOP_CHANNELS = { pick: 'pick', menu: 'menu', command: 'command', onTop: 'on-top' };

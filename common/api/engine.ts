@@ -1,28 +1,18 @@
 import * as z from 'zod/mini';
 import type { Problem } from '../errors.ts';
-import { FRAME_RATES, MAX_FOLDER_ENTRIES, MAX_KEYS } from '../limits.ts';
+import { MAX_KEYS } from '../limits.ts';
 import type { Checksum, Source } from '../recording.ts';
+import type { Lists } from './documents.ts';
+import { LAYOUTS } from './layouts.ts';
+import { REVIEW_ARGUMENTS, type ReviewApi } from './review.ts';
 import { LANGUAGES, type Settings, settingsSchema } from './settings.ts';
+import { pathSchema as path, sourceSchema } from './source.ts';
 
 export const ROUTES = { rpc: '/api/rpc', mediaRequests: '/api/media/requests', mediaReplies: '/api/media/replies' };
 
 /** A browser cannot put a header on a WebSocket, so the secret travels as a second subprotocol. */
 export const SOCKET_PROTOCOL = 'yagura';
 export const socketProtocols = (secret: string): string[] => [SOCKET_PROTOCOL, `secret.${secret}`];
-
-export const LAYOUTS = [1, 4, 9, 16] as const;
-export type Layout = (typeof LAYOUTS)[number];
-
-const path = z.string().check(z.minLength(1), z.maxLength(32_768));
-export const frameRateSchema = z.number().check(z.minimum(FRAME_RATES.least), z.maximum(FRAME_RATES.most));
-export const sourceSchema = z.object({
-  path,
-  channel: z.int().check(z.minimum(1), z.maximum(256)),
-  more: z.optional(z.array(path).check(z.maxLength(MAX_FOLDER_ENTRIES))),
-  day: z.optional(z.iso.date()),
-  rate: z.optional(frameRateSchema),
-  reference: z.optional(path),
-});
 
 /** What a user has told Yagura about a recording. */
 export const correctionSchema = z.object({
@@ -60,6 +50,8 @@ export interface Welcome {
   version: string;
   launch: Launch;
   settings: Settings;
+  lists: Lists;
+  usualCaptureFolder: string;
   /** Where a settings file that could not be read was put. */
   setAside: string[];
   logFile: string;
@@ -76,7 +68,7 @@ export interface Place {
   path: string;
 }
 
-export interface EngineApi {
+export interface EngineApi extends ReviewApi {
   /** Makes the caller the window that commands go to. */
   hello(): Promise<Welcome>;
   saveSettings(changes: Partial<Settings>): Promise<void>;
@@ -104,6 +96,7 @@ export interface EngineApi {
 
 /** The engine checks every call against this table before it runs. */
 export const ENGINE_ARGUMENTS: { [Name in keyof EngineApi]: z.ZodMiniType<Parameters<EngineApi[Name]>> } = {
+  ...REVIEW_ARGUMENTS,
   hello: z.tuple([]),
   saveSettings: z.tuple([z.partial(settingsSchema)]),
   expand: z.tuple([z.array(path), z.boolean()]),
@@ -127,6 +120,7 @@ export interface WindowApi {
   run(command: string, args: string[]): Promise<unknown>;
   launch(launch: Launch): Promise<void>;
   demoProgress(done: number): void;
+  motionProgress(source: Source, done: number): void;
   /** Something is wrong that belongs to no tile. */
   report(problem: Problem): void;
 }

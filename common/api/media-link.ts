@@ -4,7 +4,7 @@ import type { FrameData } from '../frame-table.ts';
 import { MAX_PICTURE_SIDE } from '../limits.ts';
 import type { Size } from '../picture.ts';
 import type { RecordingInfo } from '../recording.ts';
-import { sourceSchema } from './engine.ts';
+import { sourceSchema } from './source.ts';
 
 // The page asks for media over a WebSocket, in JSON arrays. Replies come down one endless HTTP response, which
 // costs Chromium half of what WebSocket messages do. Each is two lengths, a JSON header and a body.
@@ -19,6 +19,7 @@ const side = upTo(MAX_PICTURE_SIDE, 1);
 const look = z.object({
   box: z.nullable(z.object({ width: side, height: side })),
   widen: z.boolean(),
+  stretch: z.boolean(),
   deinterlace: z.boolean(),
   draft: z.boolean(),
   alone: z.boolean(),

@@ -1,31 +1,83 @@
 import * as z from 'zod/mini';
+import { OVERLAY_KINDS } from '../overlays.ts';
 
 export const LANGUAGES = ['en', 'ja'] as const;
 export type Language = (typeof LANGUAGES)[number];
 export const MAX_VOLUME = 200;
+export const STILL_TYPES = ['jpg', 'png', 'bmp'] as const;
+export type StillType = (typeof STILL_TYPES)[number];
+export const PLAY_ORDERS = ['single', 'in-order', 'repeat-one', 'repeat-all'] as const;
+export const DROP_MODES = ['off', 'some', 'keys'] as const;
+export type DropMode = (typeof DROP_MODES)[number];
+export const ON_TOP_MODES = ['never', 'playing', 'always'] as const;
+export const PANELS = ['details', 'picture', 'overlays', 'motion', 'bookmarks'] as const;
+export type Panel = (typeof PANELS)[number];
+export const NAME_FIELDS = ['camera', 'file', 'channel', 'date', 'time', 'frame'] as const;
+
+/** A capture's name may hold only the fields that Yagura can fill in. */
+const isNameTemplate = (text: string): boolean =>
+  text.trim() !== '' && !/[{}]/.test(text.replace(new RegExp(`\\{(${NAME_FIELDS.join('|')})\\}`, 'g'), ''));
 
 export const settingsSchema = z.object({
   language: z.enum(['auto', ...LANGUAGES]),
   decoder: z.enum(['auto', 'engine']),
+  hardwareDecoding: z.boolean(),
+  dropFrames: z.enum(DROP_MODES),
+  smoothMotion: z.boolean(),
   skipGaps: z.boolean(),
   joinFiles: z.boolean(),
+  keepPlaylist: z.boolean(),
+  playOrder: z.enum(PLAY_ORDERS),
+  onTop: z.enum(ON_TOP_MODES),
+  /** Empty for a folder among the user's pictures. */
+  captureFolder: z.string(),
+  captureName: z.string().check(z.maxLength(200), z.refine(isNameTemplate)),
+  captureFormat: z.enum(STILL_TYPES),
+  captureAs: z.enum(['recorded', 'viewed']),
+  /** By a command as it is typed: the keys that replace its usual ones. */
+  hotkeys: z.record(z.string(), z.array(z.string())),
+  overlays: z.array(z.enum(OVERLAY_KINDS)),
+  timeline: z.enum(['time', 'frame']),
   volume: z.number().check(z.minimum(0), z.maximum(MAX_VOLUME)),
   muted: z.boolean(),
   showPlaylist: z.boolean(),
   showDetails: z.boolean(),
+  panel: z.enum(PANELS),
   lastFolder: z.string(),
 });
 export type Settings = z.infer<typeof settingsSchema>;
 
+/** The usual values of each page of the settings, which can be restored by itself. */
+export const SETTING_PAGES = {
+  general: {
+    language: 'auto',
+    decoder: 'auto',
+    hardwareDecoding: true,
+    dropFrames: 'off',
+    smoothMotion: false,
+    skipGaps: true,
+    joinFiles: true,
+    keepPlaylist: false,
+    playOrder: 'single',
+    onTop: 'never',
+  },
+  capture: { captureFolder: '', captureName: '{camera}_{date}_{time}', captureFormat: 'jpg', captureAs: 'recorded' },
+  hotkeys: { hotkeys: {} },
+} satisfies Record<string, Partial<Settings>>;
+export type SettingPage = keyof typeof SETTING_PAGES;
+export const SETTING_PAGE_NAMES = Object.keys(SETTING_PAGES) as [SettingPage, ...SettingPage[]];
+
 export const DEFAULT_SETTINGS: Settings = {
-  language: 'auto',
-  decoder: 'auto',
-  skipGaps: true,
-  joinFiles: true,
+  ...SETTING_PAGES.general,
+  ...SETTING_PAGES.capture,
+  ...SETTING_PAGES.hotkeys,
+  overlays: [],
+  timeline: 'time',
   volume: 100,
   muted: false,
   showPlaylist: true,
   showDetails: true,
+  panel: 'details',
   lastFolder: '',
 };
 

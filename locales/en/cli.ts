@@ -34,5 +34,12 @@ export const cli = {
     sha256: "Calculate each file's SHA-256",
     'expect-rate': 'Give a rate from {{least}} to {{most}}, such as 12.5 or 30000/1001.',
     'expect-day': 'Give a date such as 2026-03-01.',
+    motion: 'List the times at which something moves',
+    region: 'Only this part, in fractions of the picture',
+    sensitivity: 'From 1 to 100',
+    overlays: 'List what would be drawn over a recording',
+    'add-overlay': 'Another overlay file, besides those next to the recording',
+    'expect-layout': 'Give 1, 4, 1+5, 1+7, 9, 16, 25, 36, 49 or 64.',
+    'expect-region': 'Give left, top, width and height as fractions inside the picture, such as 0.5,0,0.5,1.',
   },
 };

@@ -1,4 +1,4 @@
-import { listCommands, parseCommand } from '../../common/api/commands.ts';
+import { type CommandId, COMMANDS, listCommands, parseCommand } from '../../common/api/commands.ts';
 import { YaguraError } from '../../common/errors.ts';
 import type { Translator } from '../../locales/translator.ts';
 import { findEngine } from '../engine/instance.ts';
@@ -6,9 +6,10 @@ import { dataFolder } from '../paths.ts';
 import { absolute } from './options.ts';
 
 /** The window has another working folder, so paths are made whole here. */
-function withAbsolutePaths(command: string, args: string[]): string[] {
-  if (command === 'add') return args.map(absolute);
-  return ['open', 'remove', 'key-file', 'reference'].includes(command) ? [absolute(args[0]!), ...args.slice(1)] : args;
+function withAbsolutePaths(command: CommandId, args: string[]): string[] {
+  const { usage } = COMMANDS[command];
+  if (usage.startsWith('SOURCE')) return args.map(absolute);
+  return /^\[?(FILE|FOLDER)/.test(usage) ? args.map((arg, i) => (i === 0 ? absolute(arg) : arg)) : args;
 }
 
 /** Runs a command in the window, and returns what to print. */
@@ -23,7 +24,7 @@ export async function control(
     const commands = listCommands((listed) => t(`command.${listed}`));
     return json
       ? JSON.stringify(commands)
-      : commands.map(({ usage, title }) => `${usage.padEnd(30)}${title}`).join('\n');
+      : commands.map(({ usage, title }) => `${`${usage} `.padEnd(36)}${title}`).join('\n');
   }
   using connection = await findEngine(dataFolder());
   if (!connection) throw new YaguraError('not-running', { folder: dataFolder() });

@@ -3,13 +3,13 @@ import { type ErrorCode, toProblem } from '../../common/errors.ts';
 import { createProgram } from './program.ts';
 import { oneLine, translatorFor } from './words.ts';
 
-const WRONG_USAGE: ErrorCode[] = ['unknown-command', 'bad-arguments', 'bad-time', 'bad-offset'];
+const WRONG_USAGE: ErrorCode[] = ['unknown-command', 'bad-arguments', 'bad-time', 'ambiguous-time', 'bad-offset'];
 
 async function run(args: string[]): Promise<number> {
   const words = translatorFor(args);
   try {
     await createProgram(words).parseAsync(args, { from: 'user' });
-    return 0;
+    return Number(process.exitCode ?? 0);
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
     const problem = toProblem(error);

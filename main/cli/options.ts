@@ -1,14 +1,17 @@
 import { extname, resolve } from 'node:path';
 import { InvalidArgumentError } from 'commander';
 import { toNumber } from '../../common/api/commands.ts';
+import { type Layout, LAYOUTS, toLayout } from '../../common/api/layouts.ts';
+import type { StillType } from '../../common/api/settings.ts';
 import { toProblem } from '../../common/errors.ts';
 import { FRAME_RATES } from '../../common/limits.ts';
+import { regionSchema, toRegion } from '../../common/motion.ts';
 import type { Size } from '../../common/picture.ts';
 import { isAddress } from '../../common/recording.ts';
 import { formatDate } from '../../common/time/format.ts';
 import { parseDay, parseTime } from '../../common/time/parse.ts';
+import type { Region } from '../../common/view.ts';
 import type { Translator } from '../../locales/translator.ts';
-import type { StillType } from '../../media/decode/still.ts';
 
 export const absolute = (source: string): string => (isAddress(source) ? source : resolve(source));
 
@@ -34,6 +37,16 @@ export function optionReaders({ t, problem }: Translator) {
     frameRate: (text: string): number => {
       if (toNumber(text) >= FRAME_RATES.least && toNumber(text) <= FRAME_RATES.most) return toNumber(text);
       throw new InvalidArgumentError(t('cli.expect-rate', FRAME_RATES));
+    },
+    layout: (text: string): Layout => {
+      const layout = LAYOUTS.find((each) => each === toLayout(text));
+      if (!layout) throw new InvalidArgumentError(t('cli.expect-layout'));
+      return layout;
+    },
+    region: (text: string): Region => {
+      const region = regionSchema.safeParse(toRegion(text)).data;
+      if (!region) throw new InvalidArgumentError(t('cli.expect-region'));
+      return region;
     },
     day: (text: string): string => {
       const midnight = parseDay(text);

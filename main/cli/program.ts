@@ -1,18 +1,18 @@
 import { Command, Option } from 'commander';
-import { type Launch, type Layout, LAYOUTS } from '../../common/api/engine.ts';
-import { LANGUAGES } from '../../common/api/settings.ts';
+import type { Launch } from '../../common/api/engine.ts';
+import { LANGUAGES, type StillType } from '../../common/api/settings.ts';
 import { MAX_FRAMES } from '../../common/limits.ts';
+import { type MotionQuery, USUAL_SENSITIVITY, WHOLE_PICTURE } from '../../common/motion.ts';
 import type { Size } from '../../common/picture.ts';
 import { parseTime } from '../../common/time/parse.ts';
 import type { Translator } from '../../locales/translator.ts';
-import type { StillType } from '../../media/decode/still.ts';
 import { version } from '../paths.ts';
 import { SHELL_NAMES } from '../shell/shell.ts';
 import { absolute, optionReaders } from './options.ts';
 import type { SourceOptions } from './source.ts';
 
 type Shared = SourceOptions & { json?: boolean };
-type PlayOptions = Shared & Omit<Launch, 'paths' | 'layout'> & { layout?: string; size?: Size };
+type PlayOptions = Shared & Omit<Launch, 'paths'> & { size?: Size };
 type SnapshotOptions = Shared & {
   frame?: number;
   at?: string;
@@ -53,19 +53,15 @@ export function createProgram(words: Translator): Command {
     .option('--sync', t('command.sync'))
     .option('--paused', t('cli.paused'))
     .option('--at <time>', t('cli.at'), read.time)
-    .addOption(new Option('--layout <tiles>', t('command.layout')).choices(LAYOUTS.map(String)))
+    .option('--layout <tiles>', t('command.layout'), read.layout)
     .option('--separate', t('cli.separate'))
     .option('--wall', t('cli.wall'))
     .option('--size <WxH>', t('cli.size'), read.size)
-    .action(async (sources: string[], { layout, size, json, keyFile, ...options }: PlayOptions, self: Command) => {
+    .action(async (sources: string[], { size, json, keyFile, ...options }: PlayOptions, self: Command) => {
       const named = process.env.YAGURA_SHELL || undefined;
       const shells = SHELL_NAMES.filter((name) => (named ?? name) === name);
       if (named && named !== 'none' && shells.length === 0) self.error(t('cli.bad-shell', { shell: named }));
-      const launch = {
-        ...options,
-        paths: sources.map(absolute),
-        layout: layout ? (Number(layout) as Layout) : undefined,
-      };
+      const launch = { ...options, paths: sources.map(absolute) };
       const { watch } = await import('./watch.ts');
       await watch(launch, { shells, insist: named !== undefined && named !== 'none', size, json, keyFile }, words);
     });
@@ -103,6 +99,23 @@ export function createProgram(words: Translator): Command {
       const request = { which, output: output.path, type: output.type, replace: force, deinterlace };
       const { snapshot } = await import('./inspect.ts');
       print(await snapshot(files, request, options, words));
+    });
+
+  reading('motion <files...>', t('cli.motion'))
+    .option('--region <X,Y,W,H>', t('cli.region'), read.region)
+    .option('--sensitivity <n>', t('cli.sensitivity'), read.whole(1, 100), USUAL_SENSITIVITY)
+    .action(
+      async (files: string[], { region = WHOLE_PICTURE, sensitivity, ...options }: Shared & Partial<MotionQuery>) => {
+        const { motion } = await import('./search.ts');
+        print(await motion(files, { region, sensitivity: sensitivity! }, options, words));
+      },
+    );
+
+  reading('overlays <files...>', t('cli.overlays'))
+    .option('--add <file>', t('cli.add-overlay'), (file: string, earlier: string[] = []) => [...earlier, file])
+    .action(async (files: string[], options: Shared & { add?: string[] }) => {
+      const { overlays } = await import('./search.ts');
+      print(await overlays(files, options, words));
     });
 
   return program;

@@ -30,22 +30,32 @@ async function sourceIn(folder: string, media: Remote<MediaApi>, day?: string): 
   return sources[0]!;
 }
 
-/** Runs `work` in a media process of its own, on the one recording that the paths name. Several files are joined. */
-export async function withSource<Result>(
-  paths: string[],
-  { channel = 1, day, keyFile, fps, reference }: SourceOptions,
-  work: (media: Remote<MediaApi>, source: Source) => Promise<Result>,
-): Promise<Result> {
+/** The source that files name, as opposed to a folder's. Several are joined. */
+export function plainSource(paths: string[], { channel = 1, day, fps, reference }: SourceOptions): Source {
   if (paths.some(isAddress)) throw new YaguraError('address-unsupported');
   const [path, ...more] = paths.map(absolute) as [string, ...string[]];
+  return { path, channel, ...(more.length > 0 && { more }), day, rate: fps, reference };
+}
+
+/** Runs `work` in a media process of its own, on the one recording that the paths name. */
+export async function withSource<Result>(
+  paths: string[],
+  options: SourceOptions,
+  work: (media: Remote<MediaApi>, source: Source) => Promise<Result>,
+  onProgress?: (done: number) => void,
+): Promise<Result> {
+  const source = plainSource(paths, options);
   const ignore = () => undefined;
-  using host = new MediaHost(dataFolder(), { demoProgress: ignore, log: ignore, broken: ignore });
-  if (keyFile) await host.addKeys(await readKeyFile(keyFile));
-  return await host.call(fileName(path), async (media) => {
-    const named =
-      more.length === 0 && (/index0[01](\.bin)?$/i.test(path) || (await isFolder(path)))
-        ? await sourceIn(path, media, day)
-        : { path, more };
-    return work(media, { ...named, channel, day, rate: fps, reference });
+  using host = new MediaHost(dataFolder(), {
+    demoProgress: ignore,
+    motionProgress: (_, done) => onProgress?.(done),
+    log: ignore,
+    broken: ignore,
+  });
+  if (options.keyFile) await host.addKeys(await readKeyFile(options.keyFile));
+  return await host.call(fileName(source.path), async (media) => {
+    const isWhole = !source.more && (/index0[01](\.bin)?$/i.test(source.path) || (await isFolder(source.path)));
+    const { path, more } = isWhole ? await sourceIn(source.path, media, source.day) : source;
+    return work(media, { ...source, path, more });
   });
 }

@@ -8,12 +8,13 @@ import {
   type IpcMainEvent,
   type IpcMainInvokeEvent,
   Menu,
+  type MenuItemConstructorOptions,
   type Rectangle,
   screen,
   session,
 } from 'electron';
 import Store from 'electron-store';
-import { DESKTOP_CHANNELS, type PickKind, type NativeMenu } from '../../common/api/desktop.ts';
+import { DESKTOP_CHANNELS, type PickKind, type NativeMenuItem } from '../../common/api/desktop.ts';
 import { type ElectronOptions, SHELL_OPTIONS_VARIABLE } from '../shell/electron.ts';
 
 const options = JSON.parse(process.env[SHELL_OPTIONS_VARIABLE]!) as ElectronOptions;
@@ -57,16 +58,24 @@ function openWindow(): BrowserWindow {
   window.on('close', () => {
     if (!options.wall) state.set('bounds', window.getNormalBounds());
   });
-  window.webContents.setWindowOpenHandler(() => ({ action: 'deny' }));
-  window.webContents.on('will-navigate', (event) => {
-    if (!isOurs(event.url)) event.preventDefault();
-  });
+  // The page draws its further windows itself, so they close with it.
+  window.on('closed', () => app.quit());
+  window.webContents.setWindowOpenHandler(({ url }) => ({ action: isOurs(url) ? 'allow' : 'deny' }));
   return window;
 }
+
+app.on('web-contents-created', (_event, contents) => {
+  contents.setWindowOpenHandler(() => ({ action: 'deny' }));
+  contents.on('will-navigate', (event) => {
+    if (!isOurs(event.url)) event.preventDefault();
+  });
+});
 
 function serve(window: BrowserWindow): void {
   ipcMain.handle(DESKTOP_CHANNELS.pick, async (event, kind: PickKind, title: string, startIn: string) => {
     if (!fromPage(event)) return [];
+    if (kind === 'save')
+      return [(await dialog.showSaveDialog(window, { title, defaultPath: startIn })).filePath].filter(Boolean);
     const { filePaths } = await dialog.showOpenDialog(window, {
       title,
       defaultPath: startIn || undefined,
@@ -75,22 +84,19 @@ function serve(window: BrowserWindow): void {
     });
     return filePaths;
   });
-  ipcMain.on(DESKTOP_CHANNELS.menu, (event, menus: NativeMenu[]) => {
+  ipcMain.on(DESKTOP_CHANNELS.onTop, (event, onTop: boolean) => {
+    if (fromPage(event)) for (const each of BrowserWindow.getAllWindows()) each.setAlwaysOnTop(onTop);
+  });
+  const native = ({ run, label, checked, items, enabled = true }: NativeMenuItem): MenuItemConstructorOptions => {
+    if (items) return { label, submenu: items.map(native) };
+    const click = () => window.webContents.send(DESKTOP_CHANNELS.command, run);
+    return run
+      ? { label, enabled, checked, type: checked === undefined ? 'normal' : 'checkbox', click }
+      : { type: 'separator' };
+  };
+  ipcMain.on(DESKTOP_CHANNELS.menu, (event, menus: NativeMenuItem[]) => {
     if (!fromPage(event)) return;
-    const ours = menus.map(({ label, items }) => ({
-      label,
-      submenu: items.map(({ run, label, checked, enabled = true }) =>
-        run
-          ? {
-              label,
-              enabled,
-              checked,
-              type: checked === undefined ? ('normal' as const) : ('checkbox' as const),
-              click: () => window.webContents.send(DESKTOP_CHANNELS.command, run),
-            }
-          : { type: 'separator' as const },
-      ),
-    }));
+    const ours = menus.map(native);
     // Without an Edit menu, macOS gives text fields no copy and paste.
     Menu.setApplicationMenu(
       Menu.buildFromTemplate([{ role: 'appMenu' }, ...ours.slice(0, 1), { role: 'editMenu' }, ...ours.slice(1)]),
@@ -106,7 +112,7 @@ app
   .whenReady()
   .then(() => {
     session.defaultSession.setPermissionRequestHandler((_page, permission, grant) =>
-      grant(permission === 'fullscreen'),
+      grant(permission === 'fullscreen' || permission === 'clipboard-sanitized-write'),
     );
     const window = openWindow();
     serve(window);

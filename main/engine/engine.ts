@@ -13,12 +13,15 @@ import { checksums } from '../../media/checksum.ts';
 import { writeError } from '../../media/file.ts';
 import { MediaHost } from '../media-process/host.ts';
 import { version } from '../paths.ts';
+import { usualCaptureFolder } from './captures.ts';
 import { Corrections } from './corrections.ts';
 import { browse, places } from './folders.ts';
 import { Guard } from './guard.ts';
 import { announce, socketRpc, withdraw } from './instance.ts';
 import { readKeyFile } from './keys.ts';
+import { KeptLists } from './lists.ts';
 import { Log } from './log.ts';
+import { reviewApi } from './review.ts';
 import { listen } from './server.ts';
 import { readSettings, SETTINGS_VERSION } from './settings.ts';
 import { Store } from './store.ts';
@@ -32,6 +35,7 @@ export class Engine {
   readonly #guard = new Guard();
   readonly #settings: Store;
   readonly #corrections: Corrections;
+  readonly #lists: KeptLists;
   readonly #media: MediaHost;
   readonly #quit = Promise.withResolvers<undefined>();
   #server: Server | undefined;
@@ -42,9 +46,11 @@ export class Engine {
     this.#home = home;
     this.#settings = new Store(home, 'settings', SETTINGS_VERSION);
     this.#corrections = new Corrections(home);
+    this.#lists = new KeptLists(home);
     this.log = new Log(home);
     this.#media = new MediaHost(home, {
       demoProgress: (done) => void this.windows.newest?.demoProgress.asEvent(done),
+      motionProgress: (source, done) => void this.windows.newest?.motionProgress.asEvent(source, done),
       log: (text) => this.log.write('error', text),
       broken: (problem) => void this.windows.newest?.report.asEvent(toProblem(problem)),
     });
@@ -123,13 +129,18 @@ export class Engine {
 
   #api(becomeWindow: () => void): Handlers<EngineApi> {
     return {
+      ...reviewApi(this.#media, this.#lists),
       hello: () => {
         becomeWindow();
         return {
           version: version(),
           launch: this.#launch,
           settings: readSettings(this.#settings.values),
-          setAside: [this.#settings.setAside, this.#corrections.store.setAside].filter((path) => path !== undefined),
+          lists: this.#lists.values,
+          usualCaptureFolder: usualCaptureFolder(),
+          setAside: [this.#settings, this.#corrections.store, ...this.#lists.stores].flatMap(
+            (store) => store.setAside ?? [],
+          ),
           logFile: this.log.file,
         };
       },

@@ -28,7 +28,7 @@ const TYPES: Record<string, string> = {
 
 const HEADERS = {
   'Content-Security-Policy':
-    "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'; style-src 'self' 'unsafe-inline'; " +
+    "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; " +
     "object-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
   'Cross-Origin-Resource-Policy': 'same-origin',
   'Referrer-Policy': 'no-referrer',
@@ -36,7 +36,8 @@ const HEADERS = {
   'Cache-Control': 'no-store',
 };
 
-const MAX_CALL_BYTES = 16 << 20;
+/** Room for a captured picture of the largest size, in base64. */
+const MAX_CALL_BYTES = 256 << 20;
 
 /** Listens on a free loopback port. */
 export async function listen(guard: Guard, services: Services): Promise<Server> {

@@ -1,16 +1,26 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Expansion } from '../../common/api/engine.ts';
+import type { ReviewApi } from '../../common/api/review.ts';
+import type { StillType } from '../../common/api/settings.ts';
 import type { FrameData } from '../../common/frame-table.ts';
+import type { Overlays } from '../../common/overlays.ts';
 import type { RecordingInfo, Source } from '../../common/recording.ts';
+import type { MotionMap } from '../../media/motion/map.ts';
 import type { Snapshot, SnapshotRequest } from '../../media/snapshot.ts';
 
 /** What the media process does for its parent. Pages talk to it directly, over sockets that are handed on. */
-export interface MediaApi {
+export interface MediaApi extends Pick<ReviewApi, 'coverage' | 'motionEvents' | 'motionSamples' | 'cancelMotion'> {
   inspect(source: Source): Promise<{ info: RecordingInfo; frames: FrameData }>;
   snapshot(source: Source, request: SnapshotRequest): Promise<Snapshot>;
   expand(paths: string[], join: boolean): Promise<Expansion>;
   /** These replace the keys that are tried on encrypted files. */
   useKeys(keys: string[]): Promise<void>;
+  preview(source: Source, frame: number, width: number): Promise<Uint8Array | null>;
+  still(source: Source, frame: number, type: StillType, deinterlace: boolean): Promise<Uint8Array>;
+  convertPicture(png: Uint8Array, type: StillType): Promise<Uint8Array>;
+  /** With each mark's start as a wall time. */
+  overlays(source: Source, files: string[]): Promise<{ overlays: Overlays; times: string[] }>;
+  motionMap(source: Source): Promise<MotionMap>;
   makeDemo(): Promise<string[]>;
 }
 
@@ -18,6 +28,7 @@ export interface ParentApi {
   /** FFmpeg has loaded. */
   ready(): void;
   demoProgress(done: number): void;
+  motionProgress(source: Source, done: number): void;
   log(text: string): void;
 }
 

@@ -58,6 +58,8 @@ export const QUIET_FLAGS = [
 const WINDOW_FLAGS = [
   '--autoplay-policy=no-user-gesture-required',
   '--disable-features=Translate,MediaRouter,OptimizationHints,SpareRendererForSitePerProcess',
+  // More windows are opened by commands, which need not come from a click.
+  '--disable-popup-blocking',
   '--hide-crash-restore-bubble',
   '--password-store=basic',
   '--use-mock-keychain',

@@ -1,6 +1,6 @@
 import { AV_PIX_FMT_YUV420P, AVCOL_RANGE_JPEG } from 'node-av/constants';
 import type { Frame } from 'node-av/lib';
-import { displayAspect, fitInto, type Look, type Size } from '../../common/picture.ts';
+import { type Look, type Size, sizeFor } from '../../common/picture.ts';
 import type { VideoInfo } from '../../common/recording.ts';
 import type { Scaler } from '../../common/scaler/scaler.ts';
 import { Converter } from './convert.ts';
@@ -33,8 +33,8 @@ export class PicturePacker {
     const own = { width: frame.width, height: frame.height };
     if (!look.box) return { size: own, bytes: frame.toBuffer() };
 
-    const size = fitInto(displayAspect(own, video.pixelAspect, look.widen), look.box);
-    const scaled = scale(this.#scaler, frame, own, size);
+    const size = sizeFor(own, video.pixelAspect, look.box, look);
+    const scaled = scaleFrame(this.#scaler, frame, size);
     // The scaler is shared, and sending may take longer than the next tile's turn.
     if (this.#output.length !== scaled.length) this.#output = new Uint8Array(scaled.length);
     this.#output.set(scaled);
@@ -47,12 +47,13 @@ export class PicturePacker {
   }
 }
 
-function scale(scaler: Scaler, frame: Frame, from: Size, to: Size): Uint8Array {
+/** Of an 8-bit 4:2:0 frame. The result is valid until the scaler is next used. */
+export function scaleFrame(scaler: Scaler, frame: Frame, to: Size): Uint8Array {
   // A second reference, because node-av would hand out the same spent views if this frame were asked for again.
   using reference = frame.clone()!;
   const { linesize } = reference;
   const planes = reference.data!.map((bytes, i) => ({ bytes, stride: linesize[i]! }));
-  const scaled = scaler.scaleFrom(planes, from, to);
+  const scaled = scaler.scaleFrom(planes, { width: frame.width, height: frame.height }, to);
   // V8 counts each view as memory until it is detached, and would run a full collection every twenty pictures.
   for (const { bytes } of planes) (bytes.buffer as ArrayBuffer).transfer(0);
   return scaled;

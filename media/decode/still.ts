@@ -1,11 +1,11 @@
 import * as av from 'node-av/constants';
 import { Codec, type Frame, Rational } from 'node-av/lib';
+import type { StillType } from '../../common/api/settings.ts';
+import { MAX_PICTURE_PIXELS } from '../../common/limits.ts';
 import { type Rotation, turned } from '../../common/picture.ts';
 import type { VideoInfo } from '../../common/recording.ts';
 import { check, newFrame, newPacket, openCodec } from '../av.ts';
 import { Converter, type PixelTarget } from './convert.ts';
-
-export type StillType = 'png' | 'jpg' | 'bmp';
 
 const ENCODERS: Record<StillType, PixelTarget & { codec: av.AVCodecID }> = {
   png: { codec: av.AV_CODEC_ID_PNG, format: av.AV_PIX_FMT_RGB24 },
@@ -44,7 +44,11 @@ function turn(source: Frame, rotation: Rotation): Frame {
 }
 
 /** A picture file of a frame, upright and at the size it was recorded. */
-export async function encodeStill(frame: Frame, { colour, rotation }: VideoInfo, type: StillType): Promise<Buffer> {
+export async function encodeStill(
+  frame: Frame,
+  { colour, rotation }: Pick<VideoInfo, 'colour' | 'rotation'>,
+  type: StillType,
+): Promise<Buffer> {
   const encoder = ENCODERS[type];
   using converter = new Converter();
   using upright = rotation ? turn(await converter.convert(frame, colour, RGB), rotation) : null;
@@ -63,4 +67,16 @@ export async function encodeStill(frame: Frame, { colour, rotation }: VideoInfo,
   check(await context.sendFrame(null), 'encoding a picture');
   check(await context.receivePacket(packet), 'encoding a picture');
   return Buffer.from(packet.data!);
+}
+
+/** A PNG as a picture file of that type, with no transparency. */
+export async function convertPicture(png: Buffer, type: StillType): Promise<Buffer> {
+  using decoder = openCodec(Codec.findDecoder(av.AV_CODEC_ID_PNG)!, (opening) =>
+    opening.setOption('max_pixels', 2 * MAX_PICTURE_PIXELS),
+  );
+  using packet = Object.assign(newPacket(), { data: png });
+  using frame = newFrame();
+  check(await decoder.sendPacket(packet), 'reading a picture');
+  check(await decoder.receiveFrame(frame), 'reading a picture');
+  return await encodeStill(frame, { colour: { matrix: 'bt709', fullRange: true }, rotation: 0 }, type);
 }

@@ -1,5 +1,7 @@
 import type { Size } from '../../common/picture.ts';
 import { overlaps, type Span } from '../../common/time/spans.ts';
+import { clamp } from '../../common/time/units.ts';
+import { type Region, spanned } from '../../common/view.ts';
 import { Canvas, type Point, yuv } from './canvas.ts';
 import { type Box, BUILDINGS, GROUND, movingAt, STANDING, type Thing, type Vector } from './scene.ts';
 
@@ -63,6 +65,23 @@ export class Camera {
     canvas.text(clock, left, dot * 5, dot);
   }
 
+  /** Where those places on the ground are, as fractions of the picture. */
+  see(places: [x: number, y: number][]): Point[] {
+    const { width, height } = this.canvas.size;
+    return places.flatMap(([x, y]) => this.#project([[x, y, 0]])).map(([x, y]) => [x / width, y / height]);
+  }
+
+  /** A thing's box as fractions of the picture, or null if it is out of view. */
+  boxOf(thing: Thing): Region | null {
+    const { width, height } = this.canvas.size;
+    const [across, down] = this.#boundsAround(thing.boxes);
+    const box = spanned(
+      [clamp(across.from / width, 0, 1), clamp(down.from / height, 0, 1)],
+      [clamp(across.to / width, 0, 1), clamp(down.to / height, 0, 1)],
+    );
+    return across.from < across.to && box[2] > 0.01 && box[3] > 0.01 ? box : null;
+  }
+
   #draw(things: Thing[]): void {
     for (const { x, y, shadow: [width, depth] = [0, 0] } of things) {
       const from: Vector = [x - width / 2 + 0.2, y - depth / 2 + 0.2, 0];
@@ -79,7 +98,11 @@ export class Camera {
   #boundsOf({ x, y, boxes, shadow: [width, depth] = [1, 1] }: Thing): Bounds {
     const from: Vector = [x - width / 2, y - depth / 2, 0];
     const to: Vector = [x + width / 2, y + depth / 2, boxes.at(-1)!.to[2]];
-    const points = [...this.#project(face({ from, to }, 2, 0)), ...this.#project(face({ from, to }, 2, 1))];
+    return this.#boundsAround([{ from, to }]);
+  }
+
+  #boundsAround(boxes: Pick<Box, 'from' | 'to'>[]): Bounds {
+    const points = boxes.flatMap((box) => [...this.#project(face(box, 2, 0)), ...this.#project(face(box, 2, 1))]);
     const along = (axis: 0 | 1) => points.map((point) => point[axis]);
     return [along(0), along(1)].map((all) => ({ from: Math.min(...all), to: Math.max(...all) })) as Bounds;
   }

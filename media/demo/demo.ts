@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
-import { mkdir } from 'node:fs/promises';
+import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { DEMO_START } from '../../common/demo.ts';
 import type { Scaler } from '../../common/scaler/scaler.ts';
 import { formatReading } from '../../common/time/format.ts';
 import { writeWhole } from '../output.ts';
+import { analyticsOf } from './analytics.ts';
 import { Camera } from './camera.ts';
 import type { Vector } from './scene.ts';
 import { type TimedPicture, writeVideo } from './video-writer.ts';
@@ -27,7 +28,7 @@ const CAMERAS: DemoCamera[] = [
 ];
 
 /** Raise it when the footage changes, so that an earlier demo is not taken for this one. */
-const DEMO_VERSION = 1;
+const DEMO_VERSION = 2;
 const SIZE = { width: 640, height: 360 };
 
 const timesOf = ({ stretches, fps }: DemoCamera): number[] =>
@@ -35,9 +36,7 @@ const timesOf = ({ stretches, fps }: DemoCamera): number[] =>
     Array.from({ length: (to - from) * fps }, (_, i) => Math.round((from + i / fps) * 1000)),
   );
 
-function* film(camera: DemoCamera, scaler: Scaler, onFrame: () => void): Generator<TimedPicture> {
-  // Drawn at twice the size and halved, which smooths the edges.
-  const lens = new Camera({ width: SIZE.width * 2, height: SIZE.height * 2 }, ...camera.view);
+function* film(camera: DemoCamera, lens: Camera, scaler: Scaler, onFrame: () => void): Generator<TimedPicture> {
   const { planes, size } = lens.canvas;
   const times = timesOf(camera);
   for (const ms of times) {
@@ -60,9 +59,13 @@ export async function makeDemo(parent: string, scaler: Scaler, onProgress: (done
     CAMERAS.map(async (camera) => {
       const began = formatReading(DEMO_START + timesOf(camera)[0]!).slice(0, 19);
       const path = join(folder, `${camera.name}_${began.replace(/[-:]/g, '').replace(' ', '_')}.mp4`);
+      if (existsSync(path)) return path;
+      // Drawn at twice the size and halved, which smooths the edges.
+      const lens = new Camera({ width: SIZE.width * 2, height: SIZE.height * 2 }, ...camera.view);
+      await writeFile(path.replace(/mp4$/, 'jsonl'), analyticsOf(lens, timesOf(camera), camera.name === 'Shop'));
       const write = (temporary: string) =>
-        writeVideo(temporary, { ...camera, size: SIZE }, film(camera, scaler, onFrame));
-      if (!existsSync(path)) await writeWhole(path, write, { replace: true });
+        writeVideo(temporary, { ...camera, size: SIZE }, film(camera, lens, scaler, onFrame));
+      await writeWhole(path, write, { replace: true });
       return path;
     }),
   );

@@ -17,6 +17,8 @@ export interface Thing {
   y: number;
   boxes: Box[];
   shadow?: [width: number, depth: number];
+  /** What a camera's analytics would call it. */
+  kind?: 'person' | 'vehicle';
 }
 
 /** A box on its middle `x`, `y` and its underside `z`. */
@@ -72,6 +74,7 @@ function vehicle(x: number, y: number, colour: number, along: 'x' | 'y', length 
   return {
     x,
     y,
+    kind: 'vehicle',
     shadow: along === 'x' ? [length + 0.6, 2.4] : [2.4, length + 0.6],
     boxes: [
       ...[-0.31, 0.31].flatMap((axle) =>
@@ -111,7 +114,7 @@ function walker(x: number, y: number): Thing {
     box(x, y, 1.6, [0.3, 0.3, 0.26], 0xe3b48e),
     box(x, y, 1.86, [0.32, 0.32, 0.1], 0x33261f),
   ];
-  return { x, y, boxes, shadow: [0.9, 0.9] };
+  return { x, y, boxes, shadow: [0.9, 0.9], kind: 'person' };
 }
 
 export const STANDING: Thing[] = [

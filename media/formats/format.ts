@@ -1,5 +1,6 @@
 import type { AVCodecID } from 'node-av/constants';
 import type { CodecContext } from 'node-av/lib';
+import type { Figure } from '../../common/overlays.ts';
 import type { Rotation } from '../../common/picture.ts';
 import type { AudioInfo, ClockSource, Pace, Signature } from '../../common/recording.ts';
 import type { ElapsedMs, EpochMs, ReadingMs } from '../../common/time/units.ts';
@@ -86,6 +87,9 @@ export interface SoundStream {
   close(): Promise<void>;
 }
 
+/** What a camera's analytics said at a time of the footage: an ONVIF document, or its maker's own boxes. */
+export type Metadata = { atMs: ElapsedMs } & ({ xml: string } | { objects: Figure[] });
+
 /** How a kind of file is read. Everything after `scan` works from the index alone. */
 export interface Format {
   /** What its scan depends on besides the file. */
@@ -98,6 +102,7 @@ export interface Format {
   packets(file: MediaFile): PacketReader;
   /** Sound from at or before `fromMs`. `index` gives the index as it grows. */
   sound(file: MediaFile, index: () => Index, fromMs: ElapsedMs): Promise<SoundStream>;
+  metadata?(file: MediaFile, index: Index): AsyncIterable<Metadata>;
 }
 
 /** One channel's stored footage with the means to read it. Nearly always it is a file and its format. */
@@ -116,6 +121,7 @@ export interface Reel {
   scan(log: PacketLog): AsyncGenerator<number, void>;
   packets(): PacketReader;
   sound(index: () => Index, fromMs: ElapsedMs): Promise<SoundStream>;
+  metadata?(index: Index): AsyncIterable<Metadata> | undefined;
   /** Lets go of open files. It can still be read afterwards. */
   close(): Promise<void>;
 }

@@ -18,7 +18,8 @@ import { findRuns, namedTime } from './runs.ts';
 type Found = Expansion['found'];
 
 /** Not worth a look: what recorders put on a stick beside their exports. */
-const OTHER_NAME = /\.(jpe?g|png|bmp|gif|txt|log|ini|xml|json|csv|srt|pdf|html?|db|exe|dll|zip)$/i;
+const OTHER_NAME =
+  /\.(jpe?g|png|bmp|gif|txt|log|ini|xml|jsonl?|[ct]sv|srt|vtt|smi|m3u8?|yagura|pdf|html?|db|exe|dll|zip)$/i;
 /** Up to this many days of one camera each get a tile. */
 const FEW_DAYS = 4;
 

@@ -42,6 +42,7 @@ function reelOf(file: MediaFile, format: Format, spec: FileSpec, recorderChannel
     },
     packets: () => format.packets(file),
     sound: (index, fromMs) => format.sound(file, index, fromMs),
+    metadata: (index) => format.metadata?.(file, index),
     close: () => file.close(),
   };
 }

@@ -1,6 +1,6 @@
 import { Tooltip } from 'radix-ui';
-import { DetailsPanel } from '../details/DetailsPanel.tsx';
 import { Dialogs } from '../dialogs/Dialogs.tsx';
+import { SidePanel } from '../panels/SidePanel.tsx';
 import { PlaylistPanel } from '../playlist/PlaylistPanel.tsx';
 import { TileGrid } from '../tiles/TileGrid.tsx';
 import { Timeline } from '../timeline/Timeline.tsx';
@@ -8,6 +8,8 @@ import { TransportBar } from '../transport/TransportBar.tsx';
 import './app.css';
 import { Notices } from './Notices.tsx';
 import { Offer } from './Offer.tsx';
+import { OtherWindows } from './OtherWindows.tsx';
+import { player } from './player.ts';
 import { useUi, useWords } from './store.ts';
 import { TopBar } from './TopBar.tsx';
 
@@ -30,10 +32,10 @@ export function App() {
         {!bare && showPlaylist && <PlaylistPanel />}
         <main className="app-stage">
           {!wall && <Offer />}
-          <TileGrid />
+          <TileGrid pane={player.grid.panes[0]!} />
           <Notices />
         </main>
-        {!bare && showDetails && <DetailsPanel />}
+        {!bare && showDetails && <SidePanel />}
         {!wall && (
           <footer className="app-desk">
             <TransportBar />
@@ -42,6 +44,7 @@ export function App() {
         )}
       </div>
       <Dialogs />
+      <OtherWindows />
     </Tooltip.Provider>
   );
 }

@@ -1,27 +1,41 @@
-import { Maximize, PanelLeft, PanelRight, Settings } from 'lucide-react';
+import {
+  BookmarkPlus,
+  Camera,
+  Command,
+  Images,
+  Maximize,
+  PanelLeft,
+  PanelRight,
+  ScanSearch,
+  Settings,
+} from 'lucide-react';
 import { Menubar } from 'radix-ui';
-import { type Layout, LAYOUTS } from '../../common/api/engine.ts';
-import { layoutItem, MENUS } from '../commands/menus.ts';
+import { type Layout, placeInLayout } from '../../common/api/layouts.ts';
+import { itemsOf, layoutItem, MENUS } from '../commands/menus.ts';
 import { CommandButton } from '../controls/CommandButton.tsx';
-import { MenuItems } from '../controls/MenuItems.tsx';
+import { MenuContent } from '../controls/MenuItems.tsx';
 import { desktop } from './engine.ts';
 import { useWords } from './store.ts';
 
+const QUICK_LAYOUTS: Layout[] = [1, 4, 6, 8, 9, 16];
+
 function LayoutIcon({ tiles }: { tiles: Layout }) {
-  const side = Math.sqrt(tiles);
-  const step = 17 / side;
   return (
     <svg width="16" height="16" viewBox="0 0 16 16" fill="currentColor" aria-hidden>
-      {Array.from({ length: tiles }, (_, i) => (
-        <rect
-          key={i}
-          x={(i % side) * step}
-          y={Math.floor(i / side) * step * 0.8 + 1.5}
-          width={step - 1.2}
-          height={step * 0.8 - 1.2}
-          rx="0.7"
-        />
-      ))}
+      {Array.from({ length: tiles }, (_, i) => {
+        const { side, column, row, span } = placeInLayout(tiles, i);
+        const step = 17 / side;
+        return (
+          <rect
+            key={i}
+            x={column * step}
+            y={row * step * 0.8 + 1.5}
+            width={span * step - 1.2}
+            height={span * step * 0.8 - 1.2}
+            rx="0.7"
+          />
+        );
+      })}
     </svg>
   );
 }
@@ -30,26 +44,29 @@ export function TopBar() {
   const { t } = useWords();
   return (
     <header className="top-bar">
-      <span className="top-bar-brand">
+      <h1 className="top-bar-brand">
         <img src="/icon.svg" alt="" width="20" height="20" />
         Yagura
-      </span>
+      </h1>
       {!desktop?.hasScreenMenu && (
         <Menubar.Root className="top-bar-menus">
-          {MENUS.map(({ label, items }) => (
-            <Menubar.Menu key={label}>
-              <Menubar.Trigger className="button">{t(label)}</Menubar.Trigger>
-              <Menubar.Portal>
-                <Menubar.Content className="menu" sideOffset={4} onCloseAutoFocus={(event) => event.preventDefault()}>
-                  <MenuItems items={items} parts={Menubar} />
-                </Menubar.Content>
-              </Menubar.Portal>
+          {MENUS.map((menu) => (
+            <Menubar.Menu key={menu.label}>
+              <Menubar.Trigger className="button">{t(menu.label)}</Menubar.Trigger>
+              <MenuContent items={itemsOf(menu)} parts={Menubar} />
             </Menubar.Menu>
           ))}
         </Menubar.Root>
       )}
+      <div className="top-bar-tools">
+        <CommandButton call={['magnify-area']} icon={<ScanSearch />} />
+        <CommandButton call={['capture']} icon={<Camera />} />
+        <CommandButton call={['new-bookmark']} icon={<BookmarkPlus />} />
+        <CommandButton call={['contact-sheet']} icon={<Images />} />
+        <CommandButton call={['palette']} icon={<Command />} />
+      </div>
       <div className="segments" role="group" aria-label={t('command.layout')}>
-        {LAYOUTS.map((tiles) => (
+        {QUICK_LAYOUTS.map((tiles) => (
           <CommandButton key={tiles} {...layoutItem(tiles)} icon={<LayoutIcon tiles={tiles} />} />
         ))}
       </div>

@@ -1,20 +1,47 @@
+import type { Desktop } from '../../common/api/desktop.ts';
 import { fromProblem, messageOf } from '../../common/errors.ts';
 import { listenForHotkeys } from '../commands/hotkeys.ts';
 import { keepNativeMenu } from '../commands/menus.ts';
 import { execute, run } from '../commands/registry.ts';
+import { showMotionProgress } from '../motion/search.ts';
+import { followOverlays } from '../overlays/scene.ts';
 import { canShowVideo } from '../player/screen.ts';
+import { addToPlaylist, keepPlaylist } from '../playlist/list.ts';
 import { addPaths, launch } from '../playlist/opening.ts';
+import { carryOn } from '../playlist/order.ts';
 import { desktop, engine, engineGone, logError, windowApi } from './engine.ts';
 import { player } from './player.ts';
 import { notify, reportError, setLanguage, setUi, ui, useUi } from './store.ts';
+import { closeOtherWindows } from './windows.ts';
 
 function followSettings(): void {
   const apply = () => {
-    const { skipGaps, decoder, muted, volume } = ui().settings;
-    player.setPreferences({ skipGaps, engineOnly: decoder === 'engine', level: muted ? 0 : volume / 100 });
+    const { settings, motionOnly } = ui();
+    const {
+      skipGaps,
+      decoder,
+      hardwareDecoding: hardware,
+      dropFrames: drop,
+      smoothMotion: smooth,
+      muted,
+      volume,
+    } = settings;
+    const decoding = { engineOnly: decoder === 'engine', hardware, drop, smooth };
+    player.setPreferences({ skipGaps, motionOnly, decoding, level: muted ? 0 : volume / 100 });
   };
   apply();
-  useUi.subscribe((state, before) => state.settings !== before.settings && apply());
+  useUi.subscribe(
+    (state, before) => (state.settings !== before.settings || state.motionOnly !== before.motionOnly) && apply(),
+  );
+}
+
+function keepOnTop(shell: Desktop): void {
+  let onTop = false;
+  player.changed.subscribe(() => {
+    const mode = ui().settings.onTop;
+    const wanted = mode === 'always' || (mode === 'playing' && player.transports.some(({ playing }) => playing));
+    if (wanted !== onTop) shell.setOnTop((onTop = wanted));
+  });
 }
 
 /** Left to itself the browser would navigate to a dropped file. */
@@ -33,7 +60,12 @@ async function start(): Promise<void> {
   const welcome = await engine.hello();
   setLanguage(welcome.launch.lang ?? welcome.settings.language);
   setUi({ welcome, settings: welcome.settings, wall: welcome.launch.wall ?? false });
+  const { playlist, recent, bookmarks } = welcome.lists;
+  setUi({ recent, bookmarks });
+  if (welcome.settings.keepPlaylist) addToPlaylist(playlist);
   followSettings();
+  followOverlays();
+  keepPlaylist();
   for (const file of welcome.setAside) notify(ui().words.t('app.set-aside', { file }), true);
   await player.setSynced(welcome.launch.paths.length === 0);
   const launched = launch(welcome.launch);
@@ -47,10 +79,15 @@ export async function boot(): Promise<void> {
   addEventListener('error', (event) =>
     logError(event.error instanceof Error ? String(event.error.stack) : event.message),
   );
-  addEventListener('unhandledrejection', (event) => logError(messageOf(event.reason)));
+  addEventListener('unhandledrejection', (event) =>
+    logError(event.reason instanceof Error ? String(event.reason.stack) : messageOf(event.reason)),
+  );
   addEventListener('contextmenu', (event) => event.target instanceof HTMLInputElement || event.preventDefault());
   document.addEventListener('fullscreenchange', () => setUi({ fullscreen: document.fullscreenElement !== null }));
-  listenForHotkeys();
+  listenForHotkeys(window);
+  addEventListener('pagehide', closeOtherWindows);
+  player.onEnd = (transport) => void carryOn(transport).catch(reportError);
+  if (desktop) keepOnTop(desktop);
   acceptDroppedFiles();
   desktop?.onCommand((words) => run(...(words as [never])));
   if (desktop?.hasScreenMenu) keepNativeMenu(desktop);
@@ -59,11 +96,13 @@ export async function boot(): Promise<void> {
   // A command sent the moment the window appears is meant for the footage that is being opened.
   windowApi.run = (command, args) => started.then(() => execute(command, args));
   windowApi.launch = (next) => started.then(() => launch(next));
+  windowApi.motionProgress = showMotionProgress;
   windowApi.report = (problem) => reportError(fromProblem(problem));
   windowApi.demoProgress = (done) => ui().demoProgress !== null && setUi({ demoProgress: done });
 
   await engineGone;
   setUi({ phase: 'disconnected' });
-  player.grid.slots.forEach((_, slot) => player.close(slot));
+  player.close(...player.all);
+  closeOtherWindows();
   window.close();
 }

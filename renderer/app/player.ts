@@ -13,7 +13,7 @@ export const ticked = new Signal();
 let ticker: ReturnType<typeof setInterval> | undefined;
 
 player.changed.subscribe(() => {
-  const running = !document.hidden && player.transports.some((transport) => transport.clock.running);
+  const running = player.transports.some((transport) => transport.clock.running);
   if (!running) clearInterval(ticker);
   ticker = running ? (ticker ?? setInterval(() => ticked.emit(), TICK_MS)) : undefined;
   ticked.emit();

@@ -1,18 +1,24 @@
 import { create } from 'zustand';
+import type { Bookmark } from '../../common/api/documents.ts';
 import type { Welcome } from '../../common/api/engine.ts';
-import { chooseLanguage, DEFAULT_SETTINGS, type Settings } from '../../common/api/settings.ts';
+import { chooseLanguage, DEFAULT_SETTINGS, type SettingPage, type Settings } from '../../common/api/settings.ts';
 import { toProblem } from '../../common/errors.ts';
 import type { Source } from '../../common/recording.ts';
 import { createTranslator, type Translator } from '../../locales/translator.ts';
+import type { Series } from '../capture/series.ts';
+import type { Pane } from '../player/grid.ts';
 import type { Tile } from '../player/tile.ts';
 import { engine, logError } from './engine.ts';
 import type { Picking } from './picking.ts';
 
 export type Dialog =
-  | { kind: 'go-to' | 'settings' | 'hotkeys' | 'about' }
+  | { kind: 'go-to' | 'hotkeys' | 'about' | 'palette' | 'series' }
+  | { kind: 'settings'; page: SettingPage }
   | { kind: 'picker'; picking: Picking }
   | { kind: 'key'; slot: number }
-  | { kind: 'correct' | 'frame-rate'; tile: Tile };
+  | { kind: 'bookmark'; bookmark: Bookmark }
+  | { kind: 'print'; tile: Tile; frame: number; note: string }
+  | { kind: 'correct' | 'frame-rate' | 'aspect' | 'sheet'; tile: Tile };
 
 export interface Notice {
   id: number;
@@ -29,6 +35,19 @@ export interface UiState {
   wall: boolean;
   fullscreen: boolean;
   playlist: Source[];
+  /** The paths in it at which nothing was found. */
+  missing: ReadonlySet<string>;
+  filter: string;
+  filterMoment: boolean;
+  recent: string[];
+  bookmarks: Bookmark[];
+  saleSearch: string;
+  motionOnly: boolean;
+  /** The command that the next rectangle drawn on a tile is for. */
+  tool: 'magnify-area' | 'motion-region' | null;
+  series: Series | null;
+  /** Besides the first. */
+  windows: { pane: Pane; window: Window }[];
   dialog: Dialog | null;
   notices: Notice[];
   /** From 0 to 1 while the demo is being made. */
@@ -47,6 +66,16 @@ export const useUi = create<UiState>(() => ({
   wall: false,
   fullscreen: false,
   playlist: [],
+  missing: new Set(),
+  filter: '',
+  filterMoment: false,
+  recent: [],
+  bookmarks: [],
+  saleSearch: '',
+  motionOnly: false,
+  tool: null,
+  series: null,
+  windows: [],
   dialog: null,
   notices: [],
   demoProgress: null,

@@ -1,17 +1,19 @@
-import { listCommands } from '../../common/api/commands.ts';
+import { listCommands, parseCommand } from '../../common/api/commands.ts';
+import { SETTING_PAGES } from '../../common/api/settings.ts';
 import { formatInstant } from '../../common/time/format.ts';
 import { type ReadingMs, toEpoch } from '../../common/time/units.ts';
 import { engine } from '../app/engine.ts';
 import { player } from '../app/player.ts';
 import { changeSettings, setUi, ui } from '../app/store.ts';
 import type { Tile } from '../player/tile.ts';
-import type { Handlers } from './command.ts';
+import { type Handlers, setting, switchOf } from './command.ts';
+import { assignKey } from './hotkeys.ts';
 
 const instant = (reading: ReadingMs, offsetMinutes: number) =>
   formatInstant(toEpoch(reading, offsetMinutes), offsetMinutes);
 
 function describeTile(tile: Tile) {
-  const { shownReading, showing, problem, deinterlace } = tile;
+  const { shownReading, showing, problem, view } = tile;
   return {
     tile: player.grid.slotOf(tile) + 1,
     ...tile.source,
@@ -20,7 +22,9 @@ function describeTile(tile: Tile) {
     frame: problem ? null : showing.frame,
     time: shownReading === null ? null : instant(shownReading, tile.offsetMinutes),
     offsetMs: tile.correctionMs,
-    deinterlace,
+    deinterlace: view.deinterlace,
+    view,
+    smoothed: showing.smoothed ?? false,
     decoder: showing.decoder,
     error: problem && ui().words.problem(problem),
   };
@@ -38,13 +42,18 @@ function state() {
     sync: player.synced,
     aligned: player.aligned,
     skipGaps,
-    layout: grid.layout,
+    layout: grid.pane.layout,
+    windows: grid.panes.map(({ layout }) => ({ layout })),
+    overlays: ui().settings.overlays,
+    motionOnly: ui().motionOnly,
+    capturing: ui().series !== null,
     selected: grid.selected + 1,
     enlarged: grid.enlarged,
     volume,
     muted,
     tiles: grid.tiles.map(describeTile),
-    playlist: ui().playlist,
+    playlist: ui().playlist.map((source) => (ui().missing.has(source.path) ? { ...source, missing: true } : source)),
+    recent: ui().recent,
   };
 }
 
@@ -52,12 +61,18 @@ export const application = {
   list: { run: () => listCommands((id) => ui().words.t(`command.${id}`)) },
   state: { run: state },
   quit: { run: () => engine.quit() },
-  language: {
-    run: (language) => changeSettings({ language }),
-    checked: (language) => ui().settings.language === language,
+  language: setting('language'),
+  decoder: setting('decoder'),
+  'hardware-decoding': switchOf('hardwareDecoding'),
+  settings: { run: (page = 'general') => setUi({ dialog: { kind: 'settings', page } }) },
+  restore: { run: (page) => changeSettings(SETTING_PAGES[page]) },
+  hotkey: {
+    async run(key, command, ...words) {
+      const losers = await assignKey(key, [parseCommand(command, words).id, ...words]);
+      return { takenFrom: losers.map((call) => call.join(' ')) };
+    },
   },
-  decoder: { run: (decoder) => changeSettings({ decoder }), checked: (decoder) => ui().settings.decoder === decoder },
-  settings: { run: () => setUi({ dialog: { kind: 'settings' } }) },
+  palette: { run: () => setUi({ dialog: { kind: 'palette' } }) },
   hotkeys: { run: () => setUi({ dialog: { kind: 'hotkeys' } }) },
   about: { run: () => setUi({ dialog: { kind: 'about' } }) },
 } satisfies Partial<Handlers>;

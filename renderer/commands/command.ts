@@ -1,6 +1,8 @@
 import type { CommandArgs, CommandId } from '../../common/api/commands.ts';
-import { fromProblem, YaguraError } from '../../common/errors.ts';
+import type { Panel, Settings } from '../../common/api/settings.ts';
+import { type ErrorCode, fromProblem, YaguraError } from '../../common/errors.ts';
 import { player } from '../app/player.ts';
+import { changeSettings, ui } from '../app/store.ts';
 import type { Tile } from '../player/tile.ts';
 
 /** A command and its arguments, as they would be typed. */
@@ -22,11 +24,37 @@ export const toggle = (isOn: () => boolean, set: (on: boolean) => unknown) => ({
   checked: (word?: 'on' | 'off') => word === undefined && isOn(),
 });
 
+/** A command that sets one setting to its argument. */
+export const setting = <Name extends keyof Settings>(name: Name) => ({
+  run: (value: Settings[Name]) => changeSettings({ [name]: value }),
+  checked: (value: Settings[Name]) => ui().settings[name] === value,
+});
+
+/** The same for a setting that is on or off. */
+export const switchOf = (
+  name: { [Name in keyof Settings]: Settings[Name] extends boolean ? Name : never }[keyof Settings],
+) =>
+  toggle(
+    () => ui().settings[name],
+    (on) => changeSettings({ [name]: on }),
+  );
+
+/** Commands count the items of a list from 1. */
+export function nth<Item>(items: Item[], number: number, missing: ErrorCode): Item {
+  if (number > items.length) throw new YaguraError(missing, { number });
+  return items[number - 1]!;
+}
+
+export const showPanel = (panel: Panel): Promise<void> => changeSettings({ panel, showDetails: true });
+
+/** For a field that the command has only just brought into view, and after the menu that ran it has let go. */
+export const focusSoon = (id: string): void => void setTimeout(() => document.getElementById(id)?.focus(), 50);
+
 /** Commands count tiles from 1, and mean the selected one when they name none. */
 export const slotOf = (number?: number): number => (number === undefined ? player.grid.selected : number - 1);
 
 export const findTile = (number?: number): Tile | null =>
-  slotOf(number) < player.grid.layout ? (player.grid.slots[slotOf(number)] ?? null) : null;
+  number === undefined ? player.grid.selectedTile : (player.grid.slots[number - 1] ?? null);
 
 /** Whether or not it has opened. */
 export function anyTile(number?: number): Tile {
@@ -42,5 +70,12 @@ export function requireTile(number?: number): Tile {
   return tile;
 }
 
+export function pictureTile(number?: number): Tile {
+  const tile = requireTile(number);
+  if (tile.soundOnly) throw new YaguraError('sound-only', { file: tile.name });
+  return tile;
+}
+
+export const tileHasPictures = (number?: number): boolean => Boolean(findTile(number)?.footage?.info.video);
 export const tileHasFootage = (number?: number): boolean => Boolean(findTile(number)?.footage);
 export const hasFootage = (): boolean => player.lead !== null;

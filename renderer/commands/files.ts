@@ -1,18 +1,35 @@
 import { DEMO_OPENS_AT } from '../../common/demo.ts';
 import { YaguraError } from '../../common/errors.ts';
-import { type Source, sourceKey } from '../../common/recording.ts';
+import { sourceKey } from '../../common/recording.ts';
+import { clamp } from '../../common/time/units.ts';
+import { type Point, spanned } from '../../common/view.ts';
 import { engine } from '../app/engine.ts';
-import { pickPaths } from '../app/picking.ts';
+import { pickPaths, reading, writing } from '../app/picking.ts';
 import { player } from '../app/player.ts';
-import { changeSettings, setUi, ui } from '../app/store.ts';
-import { addPaths, openInSlot, openPath, removeSources } from '../playlist/opening.ts';
-import { anyTile, findTile, type Handlers, slotOf, toggle } from './command.ts';
+import { setUi, ui } from '../app/store.ts';
+import { changeQuery, searchMotion } from '../motion/search.ts';
+import { loadOverlays } from '../overlays/scene.ts';
+import type { Tile } from '../player/tile.ts';
+import { removeSources } from '../playlist/list.ts';
+import { addPaths, openPath, reopen } from '../playlist/opening.ts';
+import { openWorkspace, saveWorkspace } from '../workspace/workspace.ts';
+import { anyTile, findTile, type Handlers, slotOf, switchOf } from './command.ts';
 
 const pick = (picks: 'files' | 'folder') => pickPaths({ picks, title: `picker.${picks}`, use: addPaths });
 
 function closeAll(): Promise<void> {
-  player.grid.slots.forEach((_, slot) => player.close(slot));
-  return player.setLayout(1);
+  player.close(...player.all);
+  return player.arrange((grid) => grid.panes.forEach((pane) => grid.setLayout(1, pane)));
+}
+
+/** Searches for motion in the zone that the tile's overlays have. */
+async function watchZone(tile: Tile): Promise<void> {
+  await loadOverlays(tile);
+  const points = tile.overlays?.marks.flatMap((mark) => (mark.type === 'zone' ? mark.points : [])) ?? [];
+  const corner = (pick: typeof Math.min) =>
+    [0, 1].map((axis) => clamp(pick(...points.map((point) => point[axis]!)), 0, 1)) as Point;
+  if (points.length > 0) await changeQuery(tile, { region: spanned(corner(Math.min), corner(Math.max)) });
+  await searchMotion(tile);
 }
 
 async function demo(): Promise<void> {
@@ -20,45 +37,36 @@ async function demo(): Promise<void> {
   const files = await engine.makeDemo().finally(() => setUi({ demoProgress: null }));
   await closeAll();
   await player.setSynced(true);
-  await addPaths(files, { at: DEMO_OPENS_AT });
-}
-
-function entry(number: number): Source {
-  const source = ui().playlist[number - 1];
-  if (!source) throw new YaguraError('no-entry', { entry: number });
-  return source;
+  // They are on for the demo, and are not saved as the user's choice.
+  setUi({ settings: { ...ui().settings, overlays: ['objects', 'rules', 'pos'] } });
+  await addPaths(files, { at: DEMO_OPENS_AT }, false);
+  await Promise.all(player.loaded.map(watchZone));
 }
 
 async function split(number?: number): Promise<void> {
   const { source, name } = anyTile(number);
   if (!source.more) throw new YaguraError('not-joined', { file: name });
   removeSources((other) => sourceKey(other) === sourceKey(source));
-  await addPaths([source.path, ...source.more], { separate: true, channel: source.channel });
+  await addPaths([source.path, ...source.more], { separate: true, channel: source.channel }, false);
 }
 
 export const files = {
   add: { run: (...paths) => addPaths(paths) },
   open: { run: (path, number, channel = 1) => openPath(path, channel, slotOf(number)) },
-  'open-entry': { run: (index, number) => openInSlot(entry(index), slotOf(number)) },
-  remove: { run: (path) => removeSources((source) => source.path === path) },
-  'remove-entry': {
-    run(index) {
-      const key = sourceKey(entry(index));
-      removeSources((source) => sourceKey(source) === key);
-    },
-  },
   split: { enabled: (number) => findTile(number)?.source.more !== undefined, run: split },
-  'join-files': toggle(
-    () => ui().settings.joinFiles,
-    (joinFiles) => changeSettings({ joinFiles }),
-  ),
+  'join-files': switchOf('joinFiles'),
+  'open-workspace': { run: reading('picker.workspace', openWorkspace) },
+  'save-workspace': {
+    enabled: () => ui().playlist.length > 0,
+    run: writing('picker.save-workspace', 'workspace.yagura', saveWorkspace),
+  },
   'add-files': { run: () => pick('files') },
   'add-folder': { run: () => pick('folder') },
   demo: { enabled: () => ui().demoProgress === null, run: demo },
   close: {
     enabled: (number) => findTile(number) !== null,
-    run: (number) => player.close(player.grid.slotOf(anyTile(number))),
+    run: (number) => player.close(anyTile(number)),
   },
-  'close-all': { enabled: () => player.grid.slots.some(Boolean), run: closeAll },
-  retry: { run: (number) => openInSlot(anyTile(number).source, slotOf(number)) },
+  'close-all': { enabled: () => player.all.length > 0, run: closeAll },
+  retry: { run: (number) => reopen([[anyTile(number), anyTile(number).source]]).then(() => undefined) },
 } satisfies Partial<Handlers>;

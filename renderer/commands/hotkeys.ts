@@ -1,50 +1,33 @@
-import { reportError } from '../app/store.ts';
+import { parseCommand } from '../../common/api/commands.ts';
+import { YaguraError } from '../../common/errors.ts';
+import { changeSettings, reportError, ui } from '../app/store.ts';
 import type { Call } from './command.ts';
 import { execute, statusOf } from './registry.ts';
 
-/** The first key of a command is the one that tooltips and menus show. */
-const HOTKEYS: [key: string, call: Call][] = [
-  ['Ctrl+O', ['add-files']],
-  ['Ctrl+Shift+O', ['add-folder']],
-  ['Delete', ['close']],
-  ['Ctrl+,', ['settings']],
-  ['Ctrl+Q', ['quit']],
-  ['Space', ['play-pause']],
-  ['Home', ['stop']],
-  ['←', ['step', '-1']],
-  ['→', ['step', '1']],
-  ['Shift+←', ['jump', '-10']],
-  ['Shift+→', ['jump', '10']],
-  ['G', ['go-to']],
-  ['R', ['reverse']],
-  [']', ['faster']],
-  ['[', ['slower']],
-  ['Backspace', ['rate', '1']],
-  ['M', ['mute']],
-  ['↑', ['louder']],
-  ['↓', ['quieter']],
-  ['S', ['sync']],
-  ['K', ['skip-gaps']],
-  ['C', ['correct-clock']],
-  ['1', ['layout', '1']],
-  ['2', ['layout', '4']],
-  ['3', ['layout', '9']],
-  ['4', ['layout', '16']],
-  ['N', ['select-next']],
-  ['Enter', ['enlarge']],
-  ['F', ['fullscreen']],
-  ['F11', ['fullscreen']],
-  ['Esc', ['cancel']],
-  ['P', ['playlist']],
-  ['I', ['details']],
-  ['+', ['zoom-in']],
-  ['=', ['zoom-in']],
-  ['-', ['zoom-out']],
-  ['0', ['zoom-fit']],
-  ['?', ['hotkeys']],
-];
+/** By the command as it is typed. Its first key is the one that tooltips and menus show. */
+// prettier-ignore
+const USUAL_KEYS: Record<string, string[] | undefined> = {
+  'add-files': ['Ctrl+O'], 'add-folder': ['Ctrl+Shift+O'], 'save-workspace': ['Ctrl+S'], close: ['Delete'],
+  settings: ['Ctrl+,'], quit: ['Ctrl+Q'], palette: ['Ctrl+K', 'Ctrl+Shift+P'], hotkeys: ['?'], cancel: ['Esc'],
+  find: ['Ctrl+F'], 'next-entry': ['PageDown'], 'previous-entry': ['PageUp'],
 
-const REPEATS = new Set(['step', 'jump', 'louder', 'quieter', 'zoom-in', 'zoom-out']);
+  'play-pause': ['Space'], 'first-frame': ['Home'], 'last-frame': ['End'], 'go-to': ['G'], 'contact-sheet': ['T'],
+  'step -1': ['←'], 'step 1': ['→'], 'jump -10': ['Shift+←'], 'jump 10': ['Shift+→'], 'jump -60': ['Ctrl+←'], 'jump 60': ['Ctrl+→'],
+  reverse: ['R'], faster: [']'], slower: ['['], 'rate 1': ['Backspace'],
+  'loop-start': ['A'], 'loop-end': ['B'], 'loop off': ['L'],
+  mute: ['M'], louder: ['↑'], quieter: ['↓'], sync: ['S'], 'skip-gaps': ['K'], 'correct-clock': ['C'],
+
+  'new-bookmark': ['Ctrl+B'], 'previous-bookmark': ['<'], 'next-bookmark': ['>'], 'previous-motion': [','], 'next-motion': ['.'],
+  'magnify-area': ['Z'], 'magnify in': ['Ctrl+↑'], 'magnify out': ['Ctrl+↓'], 'magnify off': ['X'], 'rotate right': ['Shift+R'],
+  'pan left': ['Alt+←'], 'pan right': ['Alt+→'], 'pan up': ['Alt+↑'], 'pan down': ['Alt+↓'],
+  capture: ['Shift+C'], 'copy-picture': ['Ctrl+C'], print: ['Ctrl+P'],
+
+  'layout 1': ['1'], 'layout 4': ['2'], 'layout 9': ['3'], 'layout 16': ['4'], 'layout 6': ['5'], 'layout 8': ['7'],
+  'select-next': ['N'], enlarge: ['Enter'], fullscreen: ['F', 'F11'], playlist: ['P'], details: ['I'],
+  'zoom-in': ['+', '='], 'zoom-out': ['-'], 'zoom-fit': ['0'],
+};
+
+const REPEATS = new Set(['step', 'jump', 'louder', 'quieter', 'zoom-in', 'zoom-out', 'magnify', 'pan']);
 const NAMES: Record<string, string> = {
   ' ': 'Space',
   Escape: 'Esc',
@@ -53,13 +36,58 @@ const NAMES: Record<string, string> = {
   ArrowUp: '↑',
   ArrowDown: '↓',
 };
+const SPELLED: Record<string, string> = { left: '←', right: '→', up: '↑', down: '↓', escape: 'Esc' };
+const NAMED_KEYS = [
+  'Space',
+  'Esc',
+  'Enter',
+  'Backspace',
+  'Delete',
+  'Insert',
+  'Home',
+  'End',
+  'PageUp',
+  'PageDown',
+  ...Array.from({ length: 24 }, (_, i) => `F${i + 1}`),
+];
 
-export const hotkeyOf = (call: Call): string | undefined =>
-  HOTKEYS.find(([, bound]) => bound.join() === call.join())?.[0];
+/** An argument with a space in it, such as a note, is in quotes. */
+const typedOf = (call: Call): string =>
+  call.map((word) => (/[\s"]/.test(word) ? JSON.stringify(word) : word)).join(' ');
 
-function nameOf({ key, ctrlKey, metaKey, altKey, shiftKey }: KeyboardEvent): string {
+function callOf(typed: string): Call | null {
+  try {
+    const [command = '', ...words] = (typed.match(/"(?:\\.|[^"])*"|\S+/g) ?? []).map((word) =>
+      word.startsWith('"') ? (JSON.parse(word) as string) : word,
+    );
+    return [parseCommand(command, words).id, ...words];
+  } catch {
+    return null;
+  }
+}
+
+export const keysOf = (call: Call): string[] => ui().settings.hotkeys[typedOf(call)] ?? USUAL_KEYS[typedOf(call)] ?? [];
+export const hotkeyOf = (call: Call): string | undefined => keysOf(call)[0];
+
+/** More than one is a conflict, which only an edited settings file can bring about. The user's own come first. */
+export function callsOf(key: string): Call[] {
+  const { hotkeys } = ui().settings;
+  return Object.entries({ ...hotkeys, ...USUAL_KEYS, ...hotkeys }).flatMap(([typed, keys]) =>
+    keys?.includes(key) && callOf(typed) ? [callOf(typed)!] : [],
+  );
+}
+
+/** Null for a key that only modifies others. */
+export function keyName({
+  key,
+  ctrlKey,
+  metaKey,
+  altKey,
+  shiftKey,
+}: Pick<KeyboardEvent, 'key' | 'ctrlKey' | 'metaKey' | 'altKey' | 'shiftKey'>): string | null {
+  if (/^(Shift|Control|Alt|AltGraph|Meta|Dead|Process|CapsLock|Unidentified)$/.test(key)) return null;
   // Which punctuation needs Shift or AltGr depends on the keyboard, so only the character counts.
-  const punctuation = /^[^\p{L} ]$/u.test(key);
+  const punctuation = /^[^\p{L} ←→↑↓]$/u.test(key);
   const parts = [
     (ctrlKey || metaKey) && !(altKey && punctuation) && 'Ctrl',
     altKey && !punctuation && 'Alt',
@@ -68,20 +96,58 @@ function nameOf({ key, ctrlKey, metaKey, altKey, shiftKey }: KeyboardEvent): str
   return [...parts.filter(Boolean), NAMES[key] ?? (key.length === 1 ? key.toUpperCase() : key)].join('+');
 }
 
-/** Whether the control with the focus has its own use for that key. */
-function isTaken(event: KeyboardEvent): boolean {
-  if (event.defaultPrevented || event.isComposing || document.querySelector('[role=dialog], [role=menu]')) return true;
-  const presses = event.key === 'Enter' || event.key === ' ';
-  return presses && event.target instanceof HTMLButtonElement && event.target.matches(':focus-visible');
+/** Reads `ctrl+shift+left` as well as the names that `keyName` gives. */
+function tidyKey(text: string): string {
+  const [, held = '', last = ''] = /^((?:(?:ctrl|cmd|alt|shift)\+)*)(.+)$/i.exec(text) ?? [];
+  const key =
+    SPELLED[last.toLowerCase()] ??
+    NAMED_KEYS.find((name) => name.toLowerCase() === last.toLowerCase()) ??
+    (last.length === 1 ? last : null);
+  if (!key) throw new YaguraError('bad-key', { key: text });
+  return keyName({
+    key,
+    ctrlKey: /ctrl|cmd/i.test(held),
+    metaKey: false,
+    altKey: /alt/i.test(held),
+    shiftKey: /shift/i.test(held),
+  })!;
 }
 
-export function listenForHotkeys(): void {
+/** Makes a key a command's only one, and takes it from any other. Returns those others. */
+export async function assignKey(text: string, call: Call): Promise<Call[]> {
+  const key = text === 'none' ? null : tidyKey(text);
+  const losers = key ? callsOf(key).filter((other) => typedOf(other) !== typedOf(call)) : [];
+  const taken = losers.map((other): [string, string[]] => [
+    typedOf(other),
+    keysOf(other).filter((each) => each !== key),
+  ]);
+  await changeSettings({
+    hotkeys: { ...ui().settings.hotkeys, ...Object.fromEntries(taken), [typedOf(call)]: key ? [key] : [] },
+  });
+  return losers;
+}
+
+/** Whether the control with the focus has its own use for that key. */
+function isTaken(event: KeyboardEvent, own: Window): boolean {
+  const target = event.target as Element;
+  if (event.defaultPrevented || event.isComposing || ui().dialog || own.document.querySelector('[role=menu]'))
+    return true;
+  if (target.matches('input:not([type=checkbox]), textarea, select'))
+    return !/^(Ctrl\+[KOSPQ]|F\d+)$/.test(keyName(event) ?? '');
+  if (keyName(event) === 'Ctrl+C' && own.getSelection()?.toString()) return true;
+  return (event.key === 'Enter' || event.key === ' ') && target.matches(':is(button, input, summary):focus-visible');
+}
+
+/** Returns a function that stops listening. */
+export function listenForHotkeys(own: Window): () => void {
   let unfinished = 0;
-  addEventListener('keydown', (event) => {
+  const listen = (event: KeyboardEvent) => {
+    const key = keyName(event) ?? '';
     // The browser would reload the page, and lose everything that is open.
-    if (/^(Ctrl\+)?(Shift\+)?F5$|^Ctrl\+(Shift\+)?R$/.test(nameOf(event))) event.preventDefault();
-    const call = HOTKEYS.find(([key]) => key === nameOf(event))?.[1];
-    if (!call || isTaken(event)) return;
+    if (/^(Ctrl\+)?(Shift\+)?F5$|^Ctrl\+(Shift\+)?R$/.test(key)) event.preventDefault();
+    if (key === 'Esc' && !ui().dialog) own.document.querySelector<HTMLElement>('input:focus')?.blur();
+    const [call] = callsOf(key);
+    if (!call || isTaken(event, own)) return;
     event.preventDefault();
     // A held key goes only as fast as the pictures come, so that every frame is seen.
     if (!statusOf(call).enabled || (event.repeat && (unfinished > 0 || !REPEATS.has(call[0])))) return;
@@ -90,5 +156,7 @@ export function listenForHotkeys(): void {
     void execute(command, words)
       .catch(reportError)
       .finally(() => unfinished--);
-  });
+  };
+  own.addEventListener('keydown', listen);
+  return () => own.removeEventListener('keydown', listen);
 }

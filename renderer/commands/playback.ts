@@ -1,4 +1,3 @@
-import { MAX_RATE } from '../../common/api/commands.ts';
 import { MAX_VOLUME } from '../../common/api/settings.ts';
 import { YaguraError } from '../../common/errors.ts';
 import { overlaps } from '../../common/time/spans.ts';
@@ -6,7 +5,8 @@ import { clamp, SECOND } from '../../common/time/units.ts';
 import { player } from '../app/player.ts';
 import { changeSettings, setUi, ui } from '../app/store.ts';
 import type { Transport } from '../player/transport.ts';
-import { type Handlers, hasFootage, toggle } from './command.ts';
+import { SHUTTLE_SPEEDS, SPEEDS } from '../transport/rates.ts';
+import { type Handlers, hasFootage, pictureTile, setting, switchOf, tileHasPictures } from './command.ts';
 import { positionOf } from './typed-time.ts';
 
 const VOLUME_STEP = 10;
@@ -19,9 +19,52 @@ function transport(): Transport {
 /** Under load the pictures may be behind the clock. The user means the one that is on screen. */
 const pause = () => transport().pause(player.lead!.overdueFrameMs(transport().positionMs, transport().clock.rate));
 
-function scaleRate(factor: number): Promise<void> {
+/** To the next stop of the speed control. */
+function stepRate(way: number): Promise<void> {
   const { rate } = transport().clock;
-  return transport().setRate(Math.sign(rate) * clamp(Math.abs(rate) * factor, 1 / MAX_RATE, MAX_RATE));
+  const size = Math.abs(rate);
+  const next = way > 0 ? SPEEDS.find((stop) => stop > size * 1.001) : SPEEDS.findLast((stop) => stop < size / 1.001);
+  return transport().setRate(Math.sign(rate) * (next ?? size));
+}
+
+/** What play was doing before the shuttle was pushed. */
+let beforeShuttle: { transport: Transport; rate: number; playing: boolean } | undefined;
+
+async function shuttle(step: number): Promise<void> {
+  const before = (beforeShuttle ??= {
+    transport: transport(),
+    rate: transport().clock.rate,
+    playing: transport().playing,
+  });
+  if (step === 0) {
+    beforeShuttle = undefined;
+    await Promise.all([
+      before.playing || pause(),
+      before.transport.setRate(before.rate),
+      before.playing && before.transport.play(false),
+    ]);
+  } else
+    await Promise.all([
+      before.transport.setRate(Math.sign(step) * SHUTTLE_SPEEDS[Math.abs(step) - 1]!),
+      before.transport.play(false),
+    ]);
+}
+
+/** The frame on screen becomes the loop's first or last. The other end stays if it can, and else is the footage's. */
+function setLoopEnd(end: 'from' | 'to'): Promise<void> {
+  const [{ loop, extent, positionMs }, lead] = [transport(), player.lead!];
+  const here =
+    lead.showing.frame === null
+      ? { from: Math.floor(positionMs), to: Math.floor(positionMs) + 1 }
+      : lead.spanOfFrame(lead.showing.frame);
+  const wanted = { ...(loop ?? extent!), [end]: here[end] };
+  return transport().setLoop(wanted.from < wanted.to ? wanted : { ...extent!, [end]: here[end] });
+}
+
+async function toEnd(): Promise<void> {
+  const [own, lead] = [transport(), player.lead!];
+  await player.changed.until(() => (lead.footage?.info.indexed ?? 1) === 1 || !player.isOpen(lead));
+  if (lead.footage) await own.step(lead.spanOfFrame(lead.footage.table.count - 1).from);
 }
 
 const setVolume = (volume: number) =>
@@ -38,8 +81,8 @@ export const playback = {
   jump: { enabled, run: (seconds) => transport().seek(transport().positionMs + seconds * SECOND) },
   step: { enabled, run: (count = 1) => transport().step(player.lead!.stepFrom(transport().positionMs, count)) },
   rate: { enabled, run: (rate) => transport().setRate(rate) },
-  faster: { enabled, run: () => scaleRate(2) },
-  slower: { enabled, run: () => scaleRate(1 / 2) },
+  faster: { enabled, run: () => stepRate(1) },
+  slower: { enabled, run: () => stepRate(-1) },
   reverse: {
     enabled,
     checked: () => player.transport.clock.rate < 0,
@@ -59,14 +102,19 @@ export const playback = {
       return transport().setLoop({ from, to });
     },
   },
-  'skip-gaps': toggle(
-    () => ui().settings.skipGaps,
-    (skipGaps) => changeSettings({ skipGaps }),
-  ),
-  mute: toggle(
-    () => ui().settings.muted,
-    (muted) => changeSettings({ muted }),
-  ),
+  'loop-start': { enabled, run: () => setLoopEnd('from') },
+  'loop-end': { enabled, run: () => setLoopEnd('to') },
+  'first-frame': { enabled, run: () => transport().step(player.lead!.originMs) },
+  'last-frame': { enabled, run: toEnd },
+  shuttle: { enabled, run: shuttle },
+  'contact-sheet': {
+    enabled: () => tileHasPictures(),
+    run: () => setUi({ dialog: { kind: 'sheet', tile: pictureTile() } }),
+  },
+  'skip-gaps': switchOf('skipGaps'),
+  'drop-frames': setting('dropFrames'),
+  'smooth-motion': switchOf('smoothMotion'),
+  mute: switchOf('muted'),
   volume: { run: setVolume },
   louder: { run: () => setVolume(ui().settings.volume + VOLUME_STEP) },
   quieter: { run: () => setVolume(ui().settings.volume - VOLUME_STEP) },

@@ -1,14 +1,35 @@
 import { parseCommand } from '../../common/api/commands.ts';
 import { reportError } from '../app/store.ts';
+import { analysis } from './analysis.ts';
 import { application } from './application.ts';
+import { bookmarks } from './bookmarks.ts';
+import { capture } from './capture.ts';
 import { clocks } from './clocks.ts';
 import type { Call, Handlers } from './command.ts';
 import { files } from './files.ts';
+import { picture } from './picture.ts';
 import { playback } from './playback.ts';
+import { playlist } from './playlist.ts';
 import { recording } from './recording.ts';
 import { view } from './view.ts';
 
-const HANDLERS: Handlers = { ...application, ...files, ...recording, ...playback, ...clocks, ...view };
+let handlers: Handlers | undefined;
+
+/** Put together at first use, since some of these modules import this one. */
+const allHandlers = (): Handlers =>
+  (handlers ??= {
+    ...application,
+    ...files,
+    ...playlist,
+    ...recording,
+    ...playback,
+    ...clocks,
+    ...bookmarks,
+    ...picture,
+    ...capture,
+    ...analysis,
+    ...view,
+  });
 
 interface AnyHandler {
   run(...args: unknown[]): unknown;
@@ -18,7 +39,7 @@ interface AnyHandler {
 
 function find(command: string, words: string[]): [AnyHandler, unknown[]] {
   const { id, args } = parseCommand(command, words);
-  return [HANDLERS[id], args];
+  return [allHandlers()[id], args];
 }
 
 /** Resolves when the command has had its effect. */

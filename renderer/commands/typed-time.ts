@@ -20,6 +20,7 @@ function place(time: TypedTime, transport: Transport): ReadingMs {
   const whole = transport.extent;
   if (!lead || !whole) throw new YaguraError('no-footage');
   if (time.kind === 'elapsed') return whole.from + time.ms;
+  if (time.kind === 'frame') return lead.originMs + (lead.footage!.table.data.times[time.frame] ?? Infinity);
 
   const readings = ({ from, to }: Span) => ({ from: lead.readingAt(from), to: lead.readingAt(to) });
   const within = (span: Span) => lead.positionOf(resolveTime(time, span, lead.offsetMinutes));
@@ -42,8 +43,11 @@ export async function positionOf(text: string, transport: Transport, asEnd = fal
     }),
   );
   const at = place(time, transport);
+  const [lead] = tilesOf(transport) as [Tile];
+  if (time.kind === 'frame' && at === Infinity)
+    throw new YaguraError('no-frame', { file: lead.name, frame: time.frame, last: lead.footage!.table.count - 1 });
   const { from, to } = transport.extent!;
   if (at >= from && at < to + Number(asEnd)) return at;
-  const clock = (positionMs: number) => formatReading(tilesOf(transport)[0]!.readingAt(positionMs));
+  const clock = (positionMs: number) => formatReading(lead.readingAt(positionMs));
   throw new YaguraError('time-outside', { at: clock(at), from: clock(from), to: clock(to) });
 }

@@ -1,17 +1,18 @@
 import { Tooltip } from 'radix-ui';
-import type { ReactElement, ReactNode } from 'react';
-import { useWords } from '../app/store.ts';
+import { type ReactElement, type ReactNode, useContext } from 'react';
+import { useUi, useWords } from '../app/store.ts';
 import { hotkeyOf } from '../commands/hotkeys.ts';
 import { type Action, labelOf } from '../commands/menus.ts';
 import { run } from '../commands/registry.ts';
 import './controls.css';
+import { PortalBody } from './portal.ts';
 import { useStatus } from './use-status.ts';
 
 export function Tip({ label, hotkey, children }: { label: string; hotkey?: string; children: ReactElement }) {
   return (
     <Tooltip.Root>
       <Tooltip.Trigger asChild>{children}</Tooltip.Trigger>
-      <Tooltip.Portal>
+      <Tooltip.Portal container={useContext(PortalBody)}>
         <Tooltip.Content className="tooltip" sideOffset={6} collisionPadding={8}>
           {label}
           {hotkey && <kbd>{hotkey}</kbd>}
@@ -53,26 +54,31 @@ export function IconButton({ label, hotkey, icon, children, className = '', disa
   );
 }
 
-interface Props extends Action, Pick<ButtonProps, 'icon' | 'children' | 'className' | 'hotkey'> {
+interface Props extends Action, Pick<ButtonProps, 'icon' | 'children' | 'className'> {
+  /** It names its tile, and shows the key that does the same to the selected one. */
+  onTile?: boolean;
   /** Shows the label beside the icon. */
   text?: boolean;
   primary?: boolean;
   /** Being on is its usual state, and not worth the accent colour. */
   quiet?: boolean;
+  /** It is no switch, though its command can be one. */
+  plain?: boolean;
 }
 
-export function CommandButton({ icon, children, className, hotkey, text, primary, quiet, ...action }: Props) {
+export function CommandButton({ icon, children, className, onTile, text, primary, quiet, plain, ...action }: Props) {
   const label = labelOf(action, useWords());
   const { enabled, checked } = useStatus(action.call);
+  const key = useUi(() => hotkeyOf(action.call) ?? (onTile ? hotkeyOf([action.call[0]]) : undefined));
   const classes = [className, text && 'filled', primary && 'primary', quiet && 'quiet'].filter(Boolean).join(' ');
   return (
     <IconButton
       label={label}
-      hotkey={hotkey ?? hotkeyOf(action.call)}
+      hotkey={key}
       icon={icon}
       className={classes}
       disabled={!enabled}
-      pressed={primary ? undefined : checked}
+      pressed={(primary ?? plain) ? undefined : checked}
       onPress={() => run(...action.call)}
     >
       {text ? label : children}

@@ -1,8 +1,9 @@
 const TAIL = 10;
+const segmenter = new Intl.Segmenter();
 
 /** Shortens a name in its middle. Recorders' names begin alike, and it is the time at the end that differs. */
 export function FileName({ name }: { name: string }) {
-  const characters = Array.from(new Intl.Segmenter().segment(name), ({ segment }) => segment);
+  const characters = Array.from(segmenter.segment(name), ({ segment }) => segment);
   const cut = characters.length > TAIL * 1.5 ? -TAIL : characters.length;
   return (
     <span className="file-name">

@@ -1,13 +1,18 @@
-import { Check } from 'lucide-react';
-import type { ContextMenu, Menubar } from 'radix-ui';
-import { useWords } from '../app/store.ts';
+import { Check, ChevronRight } from 'lucide-react';
+import type { ContextMenu, DropdownMenu, Menubar } from 'radix-ui';
+import { useContext } from 'react';
+import { useUi, useWords } from '../app/store.ts';
 import { hotkeyOf } from '../commands/hotkeys.ts';
-import { type Action, labelOf, type MenuItem } from '../commands/menus.ts';
+import { type Action, itemsOf, labelOf, type MenuItem, type Submenu } from '../commands/menus.ts';
 import { run } from '../commands/registry.ts';
+import { PortalBody } from './portal.ts';
 import { useStatus } from './use-status.ts';
 
-/** A menu bar and a context menu have the same parts under different names. */
-type Parts = Pick<typeof Menubar | typeof ContextMenu, 'Item' | 'CheckboxItem' | 'Separator'>;
+/** A menu bar, a context menu and a drop-down have the same parts under different names. */
+type Parts = Pick<
+  typeof Menubar | typeof ContextMenu | typeof DropdownMenu,
+  'Portal' | 'Content' | 'Item' | 'CheckboxItem' | 'Separator' | 'Sub' | 'SubTrigger' | 'SubContent'
+>;
 
 function Item({ action, parts }: { action: Action; parts: Parts }) {
   const words = useWords();
@@ -16,7 +21,7 @@ function Item({ action, parts }: { action: Action; parts: Parts }) {
   const content = (
     <>
       <span className="menu-check">{checked && <Check />}</span>
-      {labelOf(action, words)}
+      <span className="menu-label">{labelOf(action, words)}</span>
       <span className="menu-hotkey" aria-hidden>
         {hotkeyOf(action.call)}
       </span>
@@ -30,8 +35,40 @@ function Item({ action, parts }: { action: Action; parts: Parts }) {
   );
 }
 
-export function MenuItems({ items, parts }: { items: MenuItem[]; parts: Parts }) {
-  return items.map((action, i) =>
-    action ? <Item key={i} action={action} parts={parts} /> : <parts.Separator key={i} className="menu-separator" />,
+function Branch({ menu, parts }: { menu: Submenu; parts: Parts }) {
+  const { t } = useWords();
+  useUi((state) => state.recent);
+  return (
+    <parts.Sub>
+      <parts.SubTrigger className="menu-item">
+        <span className="menu-check" />
+        {t(menu.label)}
+        <span className="menu-hotkey">
+          <ChevronRight />
+        </span>
+      </parts.SubTrigger>
+      <parts.Portal container={useContext(PortalBody)}>
+        <parts.SubContent className="menu" sideOffset={4} alignOffset={-5} collisionPadding={4}>
+          <Items items={itemsOf(menu)} parts={parts} />
+        </parts.SubContent>
+      </parts.Portal>
+    </parts.Sub>
+  );
+}
+
+function Items({ items, parts }: { items: MenuItem[]; parts: Parts }) {
+  return items.map((item, i) => {
+    if (!item) return <parts.Separator key={i} className="menu-separator" />;
+    return 'call' in item ? <Item key={i} action={item} parts={parts} /> : <Branch key={i} menu={item} parts={parts} />;
+  });
+}
+
+export function MenuContent({ items, parts }: { items: MenuItem[]; parts: Parts }) {
+  return (
+    <parts.Portal container={useContext(PortalBody)}>
+      <parts.Content className="menu" collisionPadding={4} onCloseAutoFocus={(event: Event) => event.preventDefault()}>
+        <Items items={items} parts={parts} />
+      </parts.Content>
+    </parts.Portal>
   );
 }

@@ -2,7 +2,7 @@ import { Clock, Fingerprint, Gauge, TriangleAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { type Checksum, fileName, type Warning } from '../../common/recording.ts';
 import { formatDuration, formatMillis, formatOffset, formatReading, formatZone } from '../../common/time/format.ts';
-import { player, ticked, usePlayer, useReadout } from '../app/player.ts';
+import { player, ticked, useReadout } from '../app/player.ts';
 import { useWords } from '../app/store.ts';
 import { CommandButton } from '../controls/CommandButton.tsx';
 import { formatBytes } from '../controls/format-bytes.ts';
@@ -85,7 +85,7 @@ function Warnings({ warnings }: { warnings: Warning[] }) {
   );
 }
 
-function Details({ tile }: { tile: Tile }) {
+export function DetailsPanel({ tile }: { tile: Tile }) {
   const { t, language } = useWords();
   const { info, table } = tile.footage!;
   const { video, audio, start } = info;
@@ -108,7 +108,7 @@ function Details({ tile }: { tile: Tile }) {
   };
   const rate = Number((info.pace?.rate ?? table.rate).toPrecision(info.pace ? 5 : 3));
   return (
-    <div className="panel-body details-body">
+    <div className="panel-body details-body" role="group" tabIndex={0} aria-label={tile.name}>
       <p className="details-name" title={tile.source.path}>
         {tile.name}
       </p>
@@ -156,24 +156,12 @@ function Details({ tile }: { tile: Tile }) {
         title={t('details.evidence')}
         rows={[
           [t('details.signature'), info.signature ? t(`signature.${info.signature}`) : whole(t('signature.none'))],
+          info.format === 'hikvision-ps' && [t('panel.overlays'), t('overlay.hikvision')],
           info.encrypted && [t('details.encryption'), t('details.unlocked')],
           tile.checksums !== null && ['SHA-256', <Checksums key="sums" sums={tile.checksums} />],
         ]}
       />
       {tile.checksums === null && <CommandButton call={['checksum']} icon={<Fingerprint />} text />}
     </div>
-  );
-}
-
-export function DetailsPanel() {
-  const { t } = useWords();
-  const tile = usePlayer().grid.selectedTile;
-  return (
-    <aside className="panel details" aria-label={t('command.details')}>
-      <div className="panel-head">
-        <h2>{t('command.details')}</h2>
-      </div>
-      {tile?.footage ? <Details tile={tile} /> : <p className="panel-empty">{t('details.empty')}</p>}
-    </aside>
   );
 }

@@ -1,33 +1,43 @@
+import { useEffect } from 'react';
 import { usePlayer } from '../app/player.ts';
 import { useUi } from '../app/store.ts';
+import { BookmarkDialog } from '../bookmarks/BookmarksPanel.tsx';
+import { PrintDialog, SeriesDialog } from '../capture/CaptureDialogs.tsx';
+import { AspectDialog } from '../picture/PicturePanel.tsx';
+import { ContactSheet } from '../previews/ContactSheet.tsx';
+import { SettingsDialog } from '../settings/SettingsDialog.tsx';
 import './dialogs.css';
 import { AboutDialog, HotkeysDialog } from './HelpDialogs.tsx';
+import { closeDialog } from './Modal.tsx';
+import { Palette } from './Palette.tsx';
 import { Picker } from './Picker.tsx';
 import { FrameRateDialog, KeyDialog } from './RecordingDialogs.tsx';
-import { SettingsDialog } from './SettingsDialog.tsx';
 import { CorrectDialog, GoToDialog } from './TimeDialogs.tsx';
+
+const PLAIN = {
+  'go-to': GoToDialog,
+  hotkeys: HotkeysDialog,
+  about: AboutDialog,
+  palette: Palette,
+  series: SeriesDialog,
+};
+const OF_A_TILE = { correct: CorrectDialog, 'frame-rate': FrameRateDialog, aspect: AspectDialog, sheet: ContactSheet };
 
 export function Dialogs() {
   const dialog = useUi((state) => state.dialog);
   const player = usePlayer();
-  switch (dialog?.kind) {
-    case 'picker':
-      return <Picker {...dialog.picking} />;
-    case 'key':
-      return <KeyDialog slot={dialog.slot} />;
-    case 'frame-rate':
-      return dialog.tile.footage && <FrameRateDialog tile={dialog.tile} />;
-    case 'correct':
-      return player.isOpen(dialog.tile) && dialog.tile.footage && <CorrectDialog tile={dialog.tile} />;
-    case 'go-to':
-      return <GoToDialog />;
-    case 'settings':
-      return <SettingsDialog />;
-    case 'hotkeys':
-      return <HotkeysDialog />;
-    case 'about':
-      return <AboutDialog />;
-    case undefined:
-      return null;
+  const orphaned = dialog !== null && 'tile' in dialog && !(player.isOpen(dialog.tile) && dialog.tile.footage);
+  useEffect(() => void (orphaned && closeDialog()), [orphaned]);
+  if (!dialog || orphaned) return null;
+  if (dialog.kind === 'picker') return <Picker key={dialog.picking.title} {...dialog.picking} />;
+  if (dialog.kind === 'settings') return <SettingsDialog page={dialog.page} />;
+  if (dialog.kind === 'key') return <KeyDialog slot={dialog.slot} />;
+  if (dialog.kind === 'bookmark') return <BookmarkDialog bookmark={dialog.bookmark} />;
+  if (dialog.kind === 'print') return <PrintDialog {...dialog} />;
+  if ('tile' in dialog) {
+    const Dialog = OF_A_TILE[dialog.kind];
+    return <Dialog tile={dialog.tile} />;
   }
+  const Dialog = PLAIN[dialog.kind];
+  return <Dialog />;
 }

@@ -2,10 +2,11 @@ import { File, Folder } from 'lucide-react';
 import { type KeyboardEvent, useRef, useState } from 'react';
 import type { FolderListing } from '../../common/api/engine.ts';
 import { formatReading } from '../../common/time/format.ts';
-import { clamp, localOffsetAt, toReading } from '../../common/time/units.ts';
+import { localOffsetAt, toReading } from '../../common/time/units.ts';
 import { useWords } from '../app/store.ts';
 import { FileName } from '../controls/FileName.tsx';
 import { formatBytes } from '../controls/format-bytes.ts';
+import { scrollToRow, useRows } from '../controls/use-rows.ts';
 
 type Entry = FolderListing['entries'][number];
 type Modifiers = Pick<KeyboardEvent, 'shiftKey' | 'ctrlKey' | 'metaKey'>;
@@ -22,14 +23,13 @@ interface Props {
 }
 
 const ROW_HEIGHT = 28;
-const ROWS_DRAWN = 40;
 
 /** A folder's entries, selected as in a file manager. Only the rows in view are in the page. */
 export function EntryList({ label, entries, selected, foldersOnly, onSelect, onOpen, onUp }: Props) {
   const { language } = useWords();
   const list = useRef<HTMLDivElement>(null);
   const [{ cursor, anchor }, setPlace] = useState({ cursor: -1, anchor: 0 });
-  const [firstRow, setFirstRow] = useState(0);
+  const { first: firstRow, end, spacing } = useRows(list, ROW_HEIGHT, entries.length);
   const usable = (entry: Entry) => entry.folder || !foldersOnly;
 
   const choose = (index: number, { shiftKey, ctrlKey, metaKey }: Modifiers) => {
@@ -41,8 +41,7 @@ export function EntryList({ label, entries, selected, foldersOnly, onSelect, onO
       onSelect(
         entries.filter((each) => (ctrlKey || metaKey ? selected.has(each) !== (each === entry) : each === entry)),
       );
-    const view = list.current!;
-    view.scrollTop = clamp(view.scrollTop, (index + 1) * ROW_HEIGHT - view.clientHeight, index * ROW_HEIGHT);
+    scrollToRow(list.current!, ROW_HEIGHT, index);
   };
 
   const onKeyDown = (event: KeyboardEvent) => {
@@ -67,10 +66,9 @@ export function EntryList({ label, entries, selected, foldersOnly, onSelect, onO
       aria-activedescendant={cursor < 0 ? undefined : `entry-${cursor}`}
       tabIndex={0}
       onKeyDown={onKeyDown}
-      onScroll={(event) => setFirstRow(Math.floor(event.currentTarget.scrollTop / ROW_HEIGHT))}
     >
-      <div style={{ height: entries.length * ROW_HEIGHT, paddingTop: firstRow * ROW_HEIGHT }}>
-        {entries.slice(firstRow, firstRow + ROWS_DRAWN).map((entry, i) => (
+      <div style={spacing}>
+        {entries.slice(firstRow, end).map((entry, i) => (
           <div
             key={entry.path}
             id={`entry-${firstRow + i}`}

@@ -1,26 +1,26 @@
 import { useUi, useWords } from '../app/store.ts';
 import { hotkeyOf } from '../commands/hotkeys.ts';
-import { labelOf, MENUS } from '../commands/menus.ts';
+import { actionsIn, MENUS } from '../commands/menus.ts';
+import { CommandButton } from '../controls/CommandButton.tsx';
 import { Modal } from './Modal.tsx';
 
 export function HotkeysDialog() {
   const words = useWords();
+  const actions = <CommandButton call={['settings', 'hotkeys']} label="settings.change-keys" text />;
   return (
-    <Modal title={words.t('command.hotkeys')} wide>
-      <div className="hotkeys">
-        {MENUS.map(({ label, items }) => (
-          <section key={label}>
-            <h3>{words.t(label)}</h3>
-            {items.map(
-              (action, i) =>
-                action &&
-                hotkeyOf(action.call) && (
-                  <p key={i}>
-                    {labelOf(action, words)}
-                    <kbd>{hotkeyOf(action.call)}</kbd>
-                  </p>
-                ),
-            )}
+    <Modal title={words.t('command.hotkeys')} size="wide" actions={actions}>
+      <div className="hotkeys" role="group" tabIndex={0} aria-label={words.t('command.hotkeys')}>
+        {MENUS.map((menu) => (
+          <section key={menu.label}>
+            <h3>{words.t(menu.label)}</h3>
+            {actionsIn([menu], words)
+              .filter(({ call }) => hotkeyOf(call))
+              .map(({ call, title }) => (
+                <p key={call.join()}>
+                  {title}
+                  <kbd>{hotkeyOf(call)}</kbd>
+                </p>
+              ))}
           </section>
         ))}
       </div>

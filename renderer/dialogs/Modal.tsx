@@ -7,7 +7,7 @@ export const closeDialog = (): void => setUi({ dialog: null });
 
 interface Props {
   title: string;
-  wide?: boolean;
+  size?: 'medium' | 'wide';
   /** The buttons at the bottom. Enter submits. */
   actions?: ReactNode;
   onSubmit?: () => void;
@@ -22,7 +22,7 @@ function focusFirstField(event: Event): void {
   if (field instanceof HTMLInputElement) field.select();
 }
 
-export function Modal({ title, wide, actions, onSubmit = closeDialog, children }: Props) {
+export function Modal({ title, size, actions, onSubmit = closeDialog, children }: Props) {
   const { t } = useWords();
   return (
     <Dialog.Root open onOpenChange={closeDialog}>
@@ -30,7 +30,7 @@ export function Modal({ title, wide, actions, onSubmit = closeDialog, children }
         <Dialog.Overlay className="modal-backdrop" />
         <Dialog.Content
           className="modal"
-          data-wide={wide || undefined}
+          data-size={size}
           aria-describedby={undefined}
           onOpenAutoFocus={focusFirstField}
         >
@@ -40,14 +40,14 @@ export function Modal({ title, wide, actions, onSubmit = closeDialog, children }
               onSubmit();
             }}
           >
-            <header>
+            <div className="modal-head">
               <Dialog.Title>{title}</Dialog.Title>
               <Dialog.Close className="button icon" aria-label={t('action.close')} title={`${t('action.close')} (Esc)`}>
                 <X />
               </Dialog.Close>
-            </header>
+            </div>
             <div className="modal-body">{children}</div>
-            {actions && <footer>{actions}</footer>}
+            {actions && <div className="modal-foot">{actions}</div>}
           </form>
         </Dialog.Content>
       </Dialog.Portal>

@@ -28,13 +28,14 @@ async function look(typed: string): Promise<{ listing: FolderListing; named?: En
 }
 
 /** The browser shell's way to choose files, since a page's own file dialog tells it no paths. */
-export function Picker({ picks, title, use: take }: Picking) {
+export function Picker({ picks, title, name: offered, use: take }: Picking) {
   const { t, problem: describe } = useWords();
   const [places, setPlaces] = useState<Place[]>([]);
   const [listing, setListing] = useState<FolderListing | null>(null);
   const [typed, setTyped] = useState('');
   const [selected, setSelected] = useState<ReadonlySet<Entry>>(new Set());
   const [problem, setProblem] = useState<Problem | null>(null);
+  const [name, setName] = useState(offered ?? '');
   const body = useRef<HTMLDivElement>(null);
   const visits = useRef(0);
 
@@ -61,11 +62,26 @@ export function Picker({ picks, title, use: take }: Picking) {
       .then(visit)
       .then((found) => found || visit('~'));
   }, [visit]);
-  useEffect(() => body.current?.querySelector<HTMLElement>('[role=listbox]')?.focus(), [listing]);
+  useEffect(
+    () => void (picks !== 'save' && body.current?.querySelector<HTMLElement>('[role=listbox]')?.focus()),
+    [listing, picks],
+  );
+
+  const ending = /\.\w+$/.exec(offered ?? '')?.[0] ?? '';
+  const fullName = name.trim().toLowerCase().includes(ending) ? name.trim() : name.trim() + ending;
+  const replaces =
+    picks === 'save' &&
+    (listing?.entries.some((entry) => entry.name.toLowerCase() === fullName.toLowerCase()) ?? false);
+  const nameIsGood = /^[^.\\/][^\\/]*$/.test(fullName);
 
   const add = (entries: Iterable<Entry>) => {
     if (listing && typed !== listing.path) return void visit(typed);
-    const paths = Array.from(entries, (entry) => entry.path);
+    const paths =
+      picks === 'save'
+        ? nameIsGood
+          ? [`${listing?.path.replace(/[\\/]$/, '')}/${fullName}`]
+          : []
+        : Array.from(entries, (entry) => entry.path);
     if (!listing || (paths.length === 0 && picks !== 'folder')) return;
     if (picks === 'file' && [...entries][0]!.folder) return void visit(paths[0]!);
     changeSettings({ lastFolder: listing.path }).catch(reportError);
@@ -73,32 +89,46 @@ export function Picker({ picks, title, use: take }: Picking) {
     take(paths.length > 0 ? paths : [listing.path]).catch(reportError);
   };
   const openOrAdd = (entry: Entry) =>
-    entry.folder && selected.size <= 1 ? void visit(entry.path) : add(selected.size > 0 ? selected : [entry]);
+    picks === 'save' && !entry.folder
+      ? setName(entry.name)
+      : entry.folder && selected.size <= 1
+        ? void visit(entry.path)
+        : add(selected.size > 0 ? selected : [entry]);
   const up = () => void (listing?.parent && visit(listing.parent));
 
+  const status = problem
+    ? describe(problem)
+    : replaces
+      ? t('picker.replaces', { file: fullName })
+      : picks === 'save' || picks === 'file'
+        ? ''
+        : selected.size > 0
+          ? t('picker.selected', { selected: selected.size })
+          : t('picker.hint');
+  const labels = {
+    save: replaces ? 'picker.replace' : 'action.save',
+    file: 'picker.choose',
+    files: 'picker.add',
+    folder: title !== 'picker.folder' ? 'picker.choose' : selected.size === 0 ? 'picker.add-folder' : 'picker.add',
+  } as const;
   const actions = (
     <>
-      <span className={`modal-aside ${problem ? 'danger' : 'dim'}`} role={problem ? 'alert' : undefined}>
-        {problem
-          ? describe(problem)
-          : selected.size > 0
-            ? t('picker.selected', { selected: selected.size })
-            : picks !== 'file' && t('picker.hint')}
+      <span
+        className={`modal-aside ${problem || replaces ? 'danger' : 'dim'}`}
+        role={problem || replaces ? 'alert' : undefined}
+      >
+        {status}
       </span>
       <Confirm
-        label={t(
-          picks === 'folder' && selected.size === 0
-            ? 'picker.add-folder'
-            : picks === 'file'
-              ? 'picker.choose'
-              : 'picker.add',
-        )}
-        disabled={picks !== 'folder' && selected.size === 0 && typed === listing?.path}
+        label={t(labels[picks])}
+        disabled={
+          typed === listing?.path && (picks === 'save' ? !nameIsGood : picks !== 'folder' && selected.size === 0)
+        }
       />
     </>
   );
   return (
-    <Modal title={t(title)} wide actions={actions} onSubmit={() => add(selected)}>
+    <Modal title={t(title)} size="wide" actions={actions} onSubmit={() => add(selected)}>
       <div className="picker" ref={body}>
         <nav aria-label={t('picker.places')}>
           {places.map(({ kind, path }) => {
@@ -141,12 +171,26 @@ export function Picker({ picks, title, use: take }: Picking) {
             entries={listing.entries}
             selected={selected}
             foldersOnly={picks === 'folder'}
-            onSelect={(entries) => setSelected(new Set(picks === 'file' ? [...entries].slice(-1) : entries))}
+            onSelect={(entries) =>
+              setSelected(new Set(picks === 'file' || picks === 'save' ? [...entries].slice(-1) : entries))
+            }
             onOpen={openOrAdd}
             onUp={up}
           />
         )}
       </div>
+      {picks === 'save' && (
+        <label className="picker-name">
+          {t('picker.name')}
+          <input
+            data-first
+            value={name}
+            spellCheck={false}
+            aria-invalid={!nameIsGood}
+            onChange={(event) => setName(event.target.value)}
+          />
+        </label>
+      )}
     </Modal>
   );
 }

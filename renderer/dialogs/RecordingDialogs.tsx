@@ -1,6 +1,6 @@
 import { useState } from 'react';
 import { toNumber } from '../../common/api/commands.ts';
-import { frameRateSchema } from '../../common/api/engine.ts';
+import { frameRateSchema } from '../../common/api/source.ts';
 import { FRAME_RATES } from '../../common/limits.ts';
 import { engine } from '../app/engine.ts';
 import { player } from '../app/player.ts';
@@ -37,8 +37,7 @@ export function FrameRateDialog({ tile }: { tile: Tile }) {
   const { t } = useWords();
   const [number] = useState(() => String(player.grid.slotOf(tile) + 1));
   const pace = tile.footage!.info.pace!;
-  const { field, submit } = useEntry(() => String(Number(pace.rate.toFixed(3))));
-  const [refused, setRefused] = useState<string | null>(null);
+  const { field, submit, refuse } = useEntry(() => String(Number(pace.rate.toFixed(3))));
   const actions = (
     <>
       {pace.from === 'user' && (
@@ -52,16 +51,11 @@ export function FrameRateDialog({ tile }: { tile: Tile }) {
   const apply = () =>
     frameRateSchema.safeParse(toNumber(field.value)).success
       ? submit('frame-rate', field.value, number)
-      : setRefused(field.value);
+      : refuse(t('cli.expect-rate', FRAME_RATES));
   return (
     <Modal title={t('frame-rate.title')} onSubmit={apply} actions={actions}>
       <p className="modal-subject">{tile.name}</p>
-      <Field
-        label={t('frame-rate.field')}
-        hint={t('frame-rate.hint')}
-        {...field}
-        error={refused === field.value ? t('cli.expect-rate', FRAME_RATES) : field.error}
-      />
+      <Field label={t('frame-rate.field')} hint={t('frame-rate.hint')} {...field} />
     </Modal>
   );
 }

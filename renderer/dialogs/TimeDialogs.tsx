@@ -1,6 +1,6 @@
 import { Crosshair } from 'lucide-react';
 import { useState } from 'react';
-import { formatOffset, formatReading } from '../../common/time/format.ts';
+import { formatDuration, formatOffset, formatReading } from '../../common/time/format.ts';
 import { parseOffset } from '../../common/time/parse.ts';
 import { player } from '../app/player.ts';
 import { useWords } from '../app/store.ts';
@@ -10,18 +10,44 @@ import type { Tile } from '../player/tile.ts';
 import { closeDialog, Confirm, Field, Modal } from './Modal.tsx';
 import { useEntry } from './use-entry.ts';
 
+/** For each way of saying where: the present position in it, and the typed text as `seek` takes it. */
+const WAYS = {
+  wall: { now: (lead: Tile, atMs: number) => formatReading(lead.readingAt(atMs)), typed: (text: string) => text },
+  elapsed: {
+    now: (_: Tile, atMs: number) => formatDuration(atMs - player.transport.extent!.from),
+    typed: (text: string) => text.replace(/^\s*[+＋]?/, '+'),
+  },
+  frame: {
+    now: (lead: Tile, atMs: number) => String(Math.max(0, lead.footage!.table.frameAt(atMs - lead.originMs))),
+    typed: (text: string) => text.replace(/^\s*[#＃]?/, '#').replace(/[,，]/g, ''),
+  },
+};
+type Way = keyof typeof WAYS;
+
 export function GoToDialog() {
   const { t } = useWords();
-  const { field, submit } = useEntry(() =>
-    player.lead ? formatReading(player.lead.readingAt(player.transport.positionMs)) : '',
-  );
+  const [way, setWay] = useState<Way>('wall');
+  const nowAs = (each: Way) => (player.lead ? WAYS[each].now(player.lead, player.transport.positionMs) : '');
+  const { field, submit } = useEntry(() => nowAs('wall'));
+  const choose = (next: Way) => {
+    setWay(next);
+    field.onChange(nowAs(next));
+  };
   return (
     <Modal
       title={t('go-to.title')}
-      onSubmit={() => submit('seek', field.value)}
+      onSubmit={() => submit('seek', WAYS[way].typed(field.value))}
       actions={<Confirm label={t('action.go')} />}
     >
-      <Field label={t('go-to.field')} hint={t('go-to.hint')} {...field} />
+      <div className="go-to-modes" role="radiogroup" aria-label={t('go-to.title')}>
+        {(Object.keys(WAYS) as Way[]).map((each) => (
+          <label key={each} className="check">
+            <input type="radio" name="way" checked={each === way} onChange={() => choose(each)} />
+            {t(`go-to.${each}`)}
+          </label>
+        ))}
+      </div>
+      <Field label={t(way === 'frame' ? 'details.frame' : 'go-to.field')} hint={t(`go-to.${way}-hint`)} {...field} />
     </Modal>
   );
 }

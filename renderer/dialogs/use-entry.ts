@@ -17,5 +17,5 @@ export function useEntry(initial: () => string) {
   const attempt = (work: Promise<unknown>) =>
     void work.then(closeDialog, (refusal: unknown) => setError(problem(toProblem(refusal))));
   const submit = (...[command, ...words]: Call) => attempt(execute(command, words));
-  return { field: { value, error, onChange }, submit, attempt };
+  return { field: { value, error, onChange }, submit, attempt, refuse: setError };
 }

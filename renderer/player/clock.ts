@@ -1,3 +1,5 @@
+import { shift, type Span } from '../../common/time/spans.ts';
+
 /** A clock as plain data, so that the page and the stage's worker read the same time from it. */
 export interface Clock {
   /** Its position at `setAt`. */
@@ -9,6 +11,8 @@ export interface Clock {
   rate: number;
   /** It runs up to this position and waits there. */
   limitMs: number;
+  /** A range that repeats. The position runs on past it, and `inLap` gives the place in it. */
+  lap?: Span;
 }
 
 /** Steady milliseconds that mean the same in the page and in its workers. */
@@ -31,7 +35,16 @@ export const countedFrom = (clock: Clock, originMs: number): Clock => ({
   ...clock,
   atMs: clock.atMs - originMs,
   limitMs: clock.limitMs - originMs,
+  lap: clock.lap && shift(clock.lap, -originMs),
 });
 
 /** Whether the second clock was set to somewhere other than where the first had got to. */
 export const jumps = (from: Clock, to: Clock): boolean => Math.abs(positionAt(from, to.setAt) - to.atMs) > 1;
+
+export function inLap({ lap }: Clock, positionMs: number): number {
+  return lap
+    ? positionMs - Math.floor((positionMs - lap.from) / (lap.to - lap.from)) * (lap.to - lap.from)
+    : positionMs;
+}
+
+export const sameLap = (a?: Span, b?: Span): boolean => a?.from === b?.from && a?.to === b?.to;

@@ -1,27 +1,31 @@
-import type { Layout } from '../../common/api/engine.ts';
+import type { Layout } from '../../common/api/layouts.ts';
 import { FrameTable } from '../../common/frame-table.ts';
-import type { Size } from '../../common/picture.ts';
 import type { Source } from '../../common/recording.ts';
-import { contains } from '../../common/time/spans.ts';
+import { contains, type Span, union } from '../../common/time/spans.ts';
 import { localOffsetAt } from '../../common/time/units.ts';
 import { countedFrom, now } from './clock.ts';
-import { Grid } from './grid.ts';
+import { Grid, type Pane } from './grid.ts';
 import { Projector } from './projector.ts';
 import { Signal } from './signal.ts';
 import { Sound } from './sound.ts';
-import type { StageEvents } from './stage-api.ts';
+import type { Decoding, StageEvents } from './stage-api.ts';
 import { startStage } from './stage-client.ts';
 import { Tile } from './tile.ts';
 import { Transport } from './transport.ts';
 
 export interface Preferences {
   skipGaps: boolean;
-  engineOnly: boolean;
+  /** Play passes over what a motion search found to be still. */
+  motionOnly: boolean;
+  decoding: Decoding;
   /** 0 is silent, and 1 the recorded level. */
   level: number;
 }
 
-/** The window's tiles and the clocks they follow. */
+/** Play of motion alone begins this long before each event and ends this long after it. */
+const MOTION_MARGIN_MS = 1000;
+
+/** The windows' tiles and the clocks they follow. */
 export class Player {
   readonly grid = new Grid();
   readonly projector: Projector;
@@ -29,24 +33,30 @@ export class Player {
   readonly changed = new Signal();
   /** A tile shows another frame. */
   readonly pictured = new Signal();
+  /** Called when play comes to the end of the footage by itself. */
+  onEnd: (transport: Transport) => void = () => undefined;
   synced = false;
   /** Where every tile's start is moved to, while starts are aligned. */
   #alignedAtMs: number | null = null;
   readonly #sound: Sound;
   readonly #shared = this.#newTransport(() => (this.synced ? [...this.#own.keys()] : []));
   readonly #own = new Map<Tile, Transport>();
-  #preferences: Preferences = { skipGaps: true, engineOnly: false, level: 1 };
+  #preferences: Omit<Preferences, 'decoding'> = { skipGaps: true, motionOnly: false, level: 1 };
   #lastId = 0;
 
   constructor(secret: string, log: (text: string) => void) {
     const stage = startStage(secret, { ...this.#stageEvents(), log });
-    this.projector = new Projector(stage, this.grid);
+    this.projector = new Projector(stage, this.grid, () => this.pictured.emit());
     this.#sound = new Sound((tile, fromMs, lengthMs) => stage.sound(tile, fromMs, lengthMs));
-    document.addEventListener('visibilitychange', () => void this.refresh());
   }
 
   get aligned(): boolean {
     return this.#alignedAtMs !== null;
+  }
+
+  /** Every open tile, in a layout or not. */
+  get all(): Tile[] {
+    return [...this.#own.keys()];
   }
 
   /** The tiles in the layout that have footage. */
@@ -77,9 +87,8 @@ export class Player {
     const tile = new Tile(++this.#lastId, source);
     tile.correctionMs = correctionMs;
     this.retime(() => {
-      this.#remove(slot);
-      this.grid.slots[slot] = tile;
-      this.grid.reveal(slot);
+      const replaced = this.grid.put(slot, tile);
+      if (replaced) this.#remove(replaced);
       this.#own.set(
         tile,
         this.#newTransport(() => (this.synced ? [] : [tile])),
@@ -89,8 +98,13 @@ export class Player {
     return tile;
   }
 
-  close(slot: number): void {
-    this.retime(() => this.#remove(slot));
+  close(...tiles: Tile[]): void {
+    this.retime(() => tiles.forEach((tile) => this.#remove(tile)));
+  }
+
+  closePane(pane: Pane): void {
+    this.close(...pane.places.filter((tile) => tile !== null));
+    void this.arrange((grid) => grid.removePane(pane));
   }
 
   isOpen(tile: Tile): boolean {
@@ -129,10 +143,6 @@ export class Player {
     return this.arrange((grid) => grid.setLayout(layout));
   }
 
-  setArea(area: Size & { gap: number }): void {
-    void this.arrange((grid) => (grid.area = area));
-  }
-
   /** Changes the grid, and brings the pictures in line. */
   arrange(change: (grid: Grid) => unknown): Promise<void> {
     change(this.grid);
@@ -141,7 +151,7 @@ export class Player {
 
   setPreferences(preferences: Preferences): void {
     this.#preferences = preferences;
-    this.projector.engineOnly = preferences.engineOnly;
+    this.projector.decoding = preferences.decoding;
     this.#sound.setLevel(preferences.level);
     void this.refresh();
   }
@@ -178,10 +188,8 @@ export class Player {
     return (starts.find((start) => start.known === 'both') ?? starts[0])?.offsetMinutes ?? localOffsetAt(Date.now());
   }
 
-  #remove(slot: number): void {
-    const tile = this.grid.slots[slot];
-    if (!tile) return;
-    this.grid.slots[slot] = null;
+  #remove(tile: Tile): void {
+    this.grid.remove(tile);
     this.#own.get(tile)?.reset();
     this.#own.delete(tile);
     this.projector.detach(tile);
@@ -190,8 +198,14 @@ export class Player {
 
   #newTransport(followers: () => Tile[]): Transport {
     const withFootage = () => followers().filter((tile) => tile.footage);
+    const tiles = () => {
+      const shown = new Set(this.grid.slots);
+      return withFootage().filter((tile) => !this.synced || shown.has(tile));
+    };
     const transport: Transport = new Transport({
-      tiles: () => withFootage().filter((tile) => !this.synced || this.grid.slotOf(tile) < this.grid.layout),
+      tiles,
+      chosen: () => (this.#preferences.motionOnly ? motionIn(tiles()) : null),
+      ended: () => this.onEnd(transport),
       cue: () => {
         const shown = this.projector.cue(withFootage(), transport);
         this.#announce();
@@ -217,7 +231,7 @@ export class Player {
   }
 
   #stageEvents(): Omit<StageEvents, 'log'> {
-    const find = (id: number) => this.grid.slots.find((tile) => tile?.id === id);
+    const find = (id: number) => this.all.find((tile) => tile.id === id);
     return {
       indexed: (id, info, frames) => {
         const tile = find(id);
@@ -235,7 +249,10 @@ export class Player {
         for (const [id, showing] of changes) {
           const tile = find(id);
           if (!tile) continue;
-          restated ||= showing.state !== tile.showing.state || showing.decoder !== tile.showing.decoder;
+          restated ||=
+            showing.state !== tile.showing.state ||
+            showing.decoder !== tile.showing.decoder ||
+            showing.smoothed !== tile.showing.smoothed;
           tile.showing = showing;
           if (tile === this.grid.selectedTile && tile.footage && showing.frame !== null) {
             this.#sound.pictureShown(tile.footage.table.timeOf(showing.frame));
@@ -246,4 +263,15 @@ export class Player {
       },
     };
   }
+}
+
+/** Null if no search has found any. */
+function motionIn(tiles: Tile[]): Span[] | null {
+  const spans = tiles.flatMap(({ motion, originMs, span }) =>
+    (motion.events ?? []).map(({ from, to }) => ({
+      from: Math.max(span.from, originMs + from - MOTION_MARGIN_MS),
+      to: Math.min(span.to, originMs + to + MOTION_MARGIN_MS),
+    })),
+  );
+  return spans.length > 0 ? union(spans) : null;
 }

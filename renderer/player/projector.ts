@@ -1,9 +1,10 @@
 import type { Remote } from '../../common/api/rpc.ts';
 import { turned } from '../../common/picture.ts';
+import { fittedSize, rotationOf, shapeOf } from '../../common/view.ts';
 import { countedFrom } from './clock.ts';
 import type { Grid } from './grid.ts';
 import { Screen } from './screen.ts';
-import type { Cue, StageApi } from './stage-api.ts';
+import type { Cue, Decoding, StageApi } from './stage-api.ts';
 import type { Tile } from './tile.ts';
 import type { Transport } from './transport.ts';
 
@@ -15,18 +16,20 @@ const nextRefresh = (): Promise<unknown> =>
 
 /** Connects tiles to the stage: gives each a screen, and passes on what its transport and the grid want of it. */
 export class Projector {
-  engineOnly = false;
+  decoding: Decoding = { engineOnly: false, hardware: true, drop: 'off', smooth: false };
+  readonly #onMove: () => void;
   readonly #stage: Remote<StageApi>;
   readonly #grid: Grid;
   readonly #screens = new Map<Tile, Screen>();
 
-  constructor(stage: Remote<StageApi>, grid: Grid) {
+  constructor(stage: Remote<StageApi>, grid: Grid, onMove: () => void) {
+    this.#onMove = onMove;
     this.#stage = stage;
     this.#grid = grid;
   }
 
   attach(tile: Tile): void {
-    const screen = new Screen();
+    const screen = new Screen(this.#onMove);
     this.#screens.set(tile, screen);
     void this.#stage.attach(tile.id, tile.source, screen.track);
   }
@@ -37,32 +40,34 @@ export class Projector {
     this.#screens.delete(tile);
   }
 
-  elementOf(tile: Tile): HTMLVideoElement | undefined {
-    return this.#screens.get(tile)?.element;
+  screenOf(tile: Tile): Screen | undefined {
+    return this.#screens.get(tile);
   }
 
   /** Resolves when the pictures of a standing clock are on screen. */
   async cue(tiles: Tile[], { clock, mode, steppingBack }: Transport): Promise<void> {
     const cues = tiles.map((tile): Cue => {
-      const cell = document.hidden && mode === 'play' ? null : this.#grid.cellOf(this.#grid.slotOf(tile));
-      const { video } = tile.footage!.info;
-      const box = cell && video && turned(cell, video.rotation);
-      const { widen, deinterlace } = tile;
+      const [{ video }, { view }] = [tile.footage!.info, tile];
+      const { widen, deinterlace } = view;
+      const hidden = this.#grid.paneOf(tile)?.hidden ?? true;
+      const cell = hidden && mode === 'play' ? null : this.#grid.cellOf(tile);
+      const room = cell && video && turned(cell, rotationOf(video, view));
+      const stretch = view.aspect !== 'original';
       const screen = this.#screens.get(tile);
-      if (box && !clock.running && !document.hidden) screen?.watch(tile.showing.stamp);
+      if (room && !clock.running && !hidden) screen?.watch(tile.showing.stamp);
       else screen?.stopWatching();
-      if (box) screen?.frame({ box, video, widen });
-      const engineOnly = this.engineOnly || deinterlace;
+      if (room) screen?.frame({ cell, video, view });
       return {
         tile: tile.id,
         group: tiles[0]!.id,
         clock: countedFrom(clock, tile.originMs),
         mode,
         steppingBack,
-        box,
-        widen,
-        deinterlace,
-        engineOnly,
+        box:
+          room && (stretch ? fittedSize(shapeOf(video, view), view, room) : { width: room.width, height: room.height }),
+        look: { widen, stretch, deinterlace },
+        whole: view.zoom > 1,
+        decoding: { ...this.decoding, engineOnly: this.decoding.engineOnly || deinterlace },
       };
     });
     await this.#stage.cue(cues);

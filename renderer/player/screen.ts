@@ -1,5 +1,7 @@
-import { displayAspect, fitInto, sameSize, type Size, turned } from '../../common/picture.ts';
+import { displayAspect, sameSize, turned } from '../../common/picture.ts';
 import type { VideoInfo } from '../../common/recording.ts';
+import { fittedSize, isAdjusted, place, type Placing, rotationOf, type View } from '../../common/view.ts';
+import type { Cell } from './grid.ts';
 import { Signal } from './signal.ts';
 
 /** Chromium has had it since version 94, but it is in no standard and so not in TypeScript's library. */
@@ -10,11 +12,19 @@ declare const MediaStreamTrackGenerator: new (options: { kind: 'video' }) => Med
 export const canShowVideo = (): boolean => 'MediaStreamTrackGenerator' in window && 'VideoDecoder' in window;
 
 export interface Framing {
-  /** In device pixels, and turned as the pictures are stored. */
-  box: Size;
+  cell: Cell;
   video: VideoInfo;
-  widen: boolean;
+  view: View;
 }
+
+/** All of a view's colour but its gamma, which CSS has no function for. */
+export const colourFilter = ({ brightness, contrast, saturation, hue }: View): string =>
+  `brightness(${brightness}%) contrast(${contrast}%) saturate(${saturation}%) hue-rotate(${hue}deg)`;
+
+export const orientation = ({ rotation, flipX, flipY }: Placing): string =>
+  rotation || flipX || flipY ? `scale(${flipX ? -1 : 1}, ${flipY ? -1 : 1}) rotate(${rotation}deg)` : '';
+
+export const gammaFilterId = (gamma: number): string => `gamma-${Math.round(gamma * 100)}`;
 
 /** A hidden window presents nothing, so nobody waits longer than this for it. */
 const PRESENT_MS = 3000;
@@ -24,18 +34,30 @@ export class Screen {
   readonly element = document.createElement('video');
   readonly track: WritableStream<VideoFrame>;
   readonly #generator = new MediaStreamTrackGenerator({ kind: 'video' });
+  /** Where the picture is in its cell. */
+  placing: Placing | undefined;
   #framing: Framing | undefined;
   readonly #presented = new Signal();
   #presentedStamp: number | null = null;
   #watching = false;
 
-  constructor() {
+  constructor(onMove: () => void) {
     this.track = this.#generator.writable;
     Object.assign(this.element, { muted: true, autoplay: true, disablePictureInPicture: true });
     this.element.srcObject = new MediaStream([this.#generator]);
-    this.element.onresize = () => this.#place();
+    this.element.onresize = () => {
+      this.#place();
+      onMove();
+    };
     // The element pauses when it is moved in the page or by a media key. Only the clock may hold a picture.
     this.element.onpause = () => void this.element.play().catch(() => undefined);
+  }
+
+  /** In another window's page, the element forgets what was asked of it. */
+  mount(parent: HTMLElement): void {
+    parent.replaceChildren(this.element);
+    this.#watching = false;
+    if (this.#presentedStamp !== null) this.watch(this.#presentedStamp);
   }
 
   frame(framing: Framing): void {
@@ -81,21 +103,26 @@ export class Screen {
   /** Puts the picture on whole device pixels. One that was made for this box is copied, not resampled. */
   #place(): void {
     if (!this.#framing) return;
-    const { box, video, widen } = this.#framing;
+    const { cell, video, view } = this.#framing;
+    const box = turned(cell, rotationOf(video, view));
     // An empty or cleared screen keeps the recording's shape, so that the next picture is right from its first refresh.
     const { videoWidth, videoHeight } = this.element;
     const own = videoWidth > 2 ? { width: videoWidth, height: videoHeight } : video;
     // The aspect flag is about the recorded size. A decoder that resized the picture has applied it already.
     const spare = Math.min(box.width - own.width, box.height - own.height);
     const madeToFit = spare >= 0 && spare < 2 && !sameSize(own, video);
-    const shape = displayAspect(own, sameSize(own, video) ? video.pixelAspect : null, widen);
-    const { width, height } = madeToFit ? own : fitInto(shape, box);
-    const cell = turned(box, video.rotation);
-    const css = (pixels: number) => `${pixels / devicePixelRatio}px`;
+    const shape = displayAspect(own, sameSize(own, video) ? video.pixelAspect : null, view.widen);
+    const fitted = madeToFit && view.aspect === 'original' ? own : fittedSize(shape, view, box);
+    const { rect, rotation } = (this.placing = place(video, view, cell, fitted));
+    const { width, height } = turned(rect, rotation);
+    const css = (pixels: number) => `${pixels / cell.ratio}px`;
     Object.assign(this.element.style, {
-      left: css((cell.width - width) >> 1),
-      top: css((cell.height - height) >> 1),
-      rotate: video.rotation ? `${video.rotation}deg` : '',
+      left: css(rect.left + (rect.width - width) / 2),
+      top: css(rect.top + (rect.height - height) / 2),
+      transform: orientation(this.placing),
+      filter: isAdjusted(view)
+        ? `${colourFilter(view)}${view.gamma === 100 ? '' : ` url(#${gammaFilterId(view.gamma)})`}`
+        : '',
       width: css(width),
       height: css(height),
       imageRendering: sameSize(own, { width, height }) ? 'pixelated' : 'auto',

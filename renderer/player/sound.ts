@@ -1,5 +1,5 @@
 import { SOUND_CHANNELS, SOUND_RATE } from '../../common/api/media-link.ts';
-import { type Clock, jumps, now, positionAt, timeOfPosition } from './clock.ts';
+import { type Clock, inLap, jumps, now, positionAt, sameLap, timeOfPosition } from './clock.ts';
 
 export interface SoundSource {
   tile: number;
@@ -47,15 +47,23 @@ export class Sound {
   follow(wanted: SoundSource | null): void {
     const source = wanted?.clock.running && isAudible(wanted.clock.rate) ? wanted : null;
     const playing = this.#playing;
-    const same = source && playing?.source.tile === source.tile && playing.source.clock.rate === source.clock.rate;
+    const same =
+      source &&
+      playing?.source.tile === source.tile &&
+      playing.source.clock.rate === source.clock.rate &&
+      sameLap(playing.source.clock.lap, source.clock.lap);
     if (same && !jumps(playing.source.clock, source.clock)) playing.source = source;
     else this.#restart(source, 0);
   }
 
   /** Under load the pictures fall behind their clock, and then the sound waits with them. */
-  pictureShown(frameMs: number): void {
+  pictureShown(elapsedMs: number): void {
     if (!this.#playing) return;
     const { source, lagMs } = this.#playing;
+    // In a repeat, it is the last time round that the clock passed this frame.
+    const position = positionAt(source.clock, now());
+    const { lap } = source.clock;
+    const frameMs = lap ? position - (inLap(source.clock, lap.from + position - elapsedMs) - lap.from) : elapsedMs;
     const pictureLagMs = now() - timeOfPosition(source.clock, frameMs);
     const isRecent = frameMs >= source.clock.atMs && pictureLagMs >= 0 && pictureLagMs < AHEAD_MS;
     const wantedMs = pictureLagMs < SLACK_MS / 2 ? 0 : pictureLagMs;
@@ -91,13 +99,15 @@ export class Sound {
         continue;
       }
       if (dueInMs < -AHEAD_MS) fromMs = Math.floor(positionAt(clock, now()));
-      const samples = await this.#fetch(tile, fromMs, CHUNK_MS);
+      const inFootageMs = inLap(clock, fromMs);
+      const lengthMs = Math.min(CHUNK_MS, (clock.lap?.to ?? Infinity) - inFootageMs);
+      const samples = await this.#fetch(tile, inFootageMs, lengthMs);
       const wanted = contextTimeOf(context, timeOfPosition(clock, fromMs));
       const startsAt =
         Math.abs(wanted - endsAt) < DRIFT_SECONDS ? endsAt : Math.round(wanted * SOUND_RATE) / SOUND_RATE;
       schedule(bus, samples, startsAt, clock.rate);
-      endsAt = startsAt + CHUNK_MS / 1000 / clock.rate;
-      fromMs += CHUNK_MS;
+      endsAt = startsAt + lengthMs / 1000 / clock.rate;
+      fromMs += lengthMs;
     }
   }
 

@@ -1,6 +1,7 @@
+import type { DropMode } from '../../common/api/settings.ts';
 import type { Problem } from '../../common/errors.ts';
 import type { FrameData } from '../../common/frame-table.ts';
-import type { Size } from '../../common/picture.ts';
+import type { Look, Size } from '../../common/picture.ts';
 import type { RecordingInfo, Source } from '../../common/recording.ts';
 import type { Clock } from './clock.ts';
 
@@ -20,9 +21,19 @@ export interface Cue {
   steppingBack: boolean;
   /** The tile's size in device pixels. Null if it is hidden, and then nothing is decoded. */
   box: Size | null;
-  widen: boolean;
-  deinterlace: boolean;
+  look: Pick<Look, 'widen' | 'stretch' | 'deinterlace'>;
+  /** It is zoomed, so every picture is wanted at full resolution. */
+  whole: boolean;
+  decoding: Decoding;
+}
+
+/** What the user has chosen about the work that goes into pictures. */
+export interface Decoding {
   engineOnly: boolean;
+  hardware: boolean;
+  drop: DropMode;
+  /** Slow play fades from each frame to the next. */
+  smooth: boolean;
 }
 
 export type DecoderName = 'webcodecs' | 'engine';
@@ -37,6 +48,8 @@ export interface Showing {
   decoder: DecoderName | null;
   /** Play is too fast for the frames between keyframes. */
   keysOnly?: boolean;
+  /** Pictures are being made up between this frame and the next. */
+  smoothed?: boolean;
 }
 
 export interface StageApi {

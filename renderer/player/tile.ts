@@ -1,9 +1,23 @@
 import type { Problem } from '../../common/errors.ts';
 import type { FrameTable } from '../../common/frame-table.ts';
-import { type Checksum, fileName, type RecordingInfo, type Source } from '../../common/recording.ts';
+import { type MotionEvent, type MotionQuery, USUAL_SENSITIVITY, WHOLE_PICTURE } from '../../common/motion.ts';
+import type { MarkIndex, Overlays } from '../../common/overlays.ts';
+import { type Checksum, fileName, type RecordingInfo, type Source, type Start } from '../../common/recording.ts';
 import { shift, type Span } from '../../common/time/spans.ts';
 import { type ReadingMs, toReading } from '../../common/time/units.ts';
+import { PLAIN_VIEW, type View } from '../../common/view.ts';
 import type { Showing } from './stage-api.ts';
+
+export interface MotionSearch extends MotionQuery {
+  /** Null until a search has finished. */
+  events: MotionEvent[] | null;
+  /** From 0 to 1 while one runs. */
+  progress: number | null;
+}
+
+/** Where a start is on the clock of a window in that zone. */
+export const onWindowClock = (start: Start, siteOffsetMinutes: number): ReadingMs =>
+  toReading(start.at, start.known === 'reading' ? start.offsetMinutes : siteOffsetMinutes);
 
 /** A picture later than this is left over from before a seek, or from a tile that has stopped. */
 const MOST_OVERDUE_MS = 1500;
@@ -21,8 +35,12 @@ export class Tile {
   alignMs = 0;
   /** The window's zone. It stands in for the recording's own where that is not known. */
   siteOffsetMinutes = 0;
-  widen = true;
-  deinterlace = false;
+  view: View = PLAIN_VIEW;
+  /** Overlay files that the user has added, besides those found beside the recording. */
+  overlayFiles: string[] = [];
+  /** Null until they are wanted and read. */
+  overlays: (Overlays & { index: MarkIndex }) | null = null;
+  motion: MotionSearch = { region: WHOLE_PICTURE, sensitivity: USUAL_SENSITIVITY, events: null, progress: null };
   /** Null until they are asked for. */
   checksums: Checksum[] | 'calculating' | null = null;
 
@@ -53,8 +71,7 @@ export class Tile {
 
   /** The same moment on the window's clock, before any correction. */
   get baseMs(): ReadingMs {
-    const start = this.footage!.info.start;
-    return start.known === 'reading' ? this.firstReading : toReading(start.at, this.siteOffsetMinutes);
+    return onWindowClock(this.footage!.info.start, this.siteOffsetMinutes);
   }
 
   /** Where the first frame is on the window's clock. */
@@ -75,6 +92,18 @@ export class Tile {
   get shownReading(): ReadingMs | null {
     const { frame } = this.showing;
     return frame === null || !this.footage ? null : this.firstReading + this.footage.table.recordedTimeOf(frame);
+  }
+
+  /** When a frame is shown, on the window's clock. */
+  spanOfFrame(frame: number): Span {
+    const { table } = this.footage!;
+    const nextMs = table.data.times[frame + 1] ?? table.data.durationMs;
+    return shift({ from: table.timeOf(frame), to: table.holeAt(nextMs - 1)?.from ?? nextMs }, this.originMs);
+  }
+
+  /** The recorder's own time at that distance from the first frame. */
+  recordedAt(elapsedMs: number): ReadingMs {
+    return this.firstReading + this.footage!.table.recordedTimeAt(elapsedMs);
   }
 
   /** What this recording's corrected clock reads at that position of the window's. */

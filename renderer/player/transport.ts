@@ -1,6 +1,6 @@
-import { contains, extent, type Span, union } from '../../common/time/spans.ts';
+import { contains, extent, overlaps, type Span, union } from '../../common/time/spans.ts';
 import { clamp, type ReadingMs } from '../../common/time/units.ts';
-import { type Clock, positionAt, timeOfPosition } from './clock.ts';
+import { type Clock, countedFrom, inLap, positionAt, sameLap, timeOfPosition } from './clock.ts';
 import type { Mode } from './stage-api.ts';
 import type { Tile } from './tile.ts';
 
@@ -10,6 +10,10 @@ export interface TransportHost {
   /** Tells them the transport's state. Resolves when they show it, or are ready to run. */
   cue(): Promise<void>;
   skipsGaps(): boolean;
+  /** The only stretches to play, in order, if not all footage is wanted. */
+  chosen?(): Span[] | null;
+  /** Play has come to the end of the footage by itself. */
+  ended?(): void;
   now(): number;
   /** Calls back after that long, unless the returned function is called first. */
   after(ms: number, callback: () => void): () => void;
@@ -24,6 +28,8 @@ export class Transport {
   mode: Mode = 'still';
   steppingBack = false;
   loop: Span | null = null;
+  /** How often the user has moved the position. */
+  seeks = 0;
   readonly #host: TransportHost;
   /** Until it is first moved, the position is the start of the footage, wherever later tiles put that. */
   #atStart = true;
@@ -36,7 +42,7 @@ export class Transport {
   }
 
   get positionMs(): ReadingMs {
-    return positionAt(this.clock, this.#host.now());
+    return inLap(this.clock, positionAt(this.clock, this.#host.now()));
   }
 
   get playing(): boolean {
@@ -47,13 +53,14 @@ export class Transport {
     return extent(this.#footage());
   }
 
-  play(): Promise<void> {
-    const whole = this.loop ?? this.extent;
+  /** At the end of the footage it begins again, unless it is told not to `rewind`. */
+  play(rewind = true): Promise<void> {
+    const whole = this.loop ?? extent(this.#playable());
     if (!whole || this.playing) return Promise.resolve();
     const [first, last] = this.clock.rate > 0 ? [whole.from, whole.to - 1] : [whole.to - 1, whole.from];
     const position = this.positionMs;
     const spent = !contains(whole, position) || (position === last && !this.#indexing());
-    return this.#set('play', spent ? first : undefined);
+    return this.#set('play', spent && rewind ? first : undefined);
   }
 
   /** A running clock stops at `atMs` if that is given. */
@@ -67,14 +74,17 @@ export class Transport {
   }
 
   seek(toMs: ReadingMs): Promise<void> {
+    this.seeks++;
     return this.#set(this.mode, toMs);
   }
 
   step(toMs: ReadingMs): Promise<void> {
+    this.seeks++;
     return this.#set('still', toMs, toMs < this.positionMs);
   }
 
   scrub(toMs: ReadingMs): void {
+    this.seeks++;
     if (this.mode !== 'scrub') this.#resumeAfterScrub = this.playing;
     void this.#set('scrub', toMs);
   }
@@ -85,7 +95,7 @@ export class Transport {
 
   setRate(rate: number): Promise<void> {
     const setAt = this.#host.now();
-    this.clock = { ...this.clock, atMs: positionAt(this.clock, setAt), setAt, running: false, rate };
+    this.clock = { ...this.clock, atMs: inLap(this.clock, positionAt(this.clock, setAt)), setAt, running: false, rate };
     return this.playing ? this.#set('play') : this.refresh();
   }
 
@@ -105,7 +115,7 @@ export class Transport {
 
   /** Follows footage whose place on the clock has moved. */
   shift(byMs: number): void {
-    this.clock = { ...this.clock, atMs: this.clock.atMs + byMs, limitMs: this.clock.limitMs + byMs };
+    this.clock = countedFrom(this.clock, -byMs);
     this.loop &&= { from: this.loop.from + byMs, to: this.loop.to + byMs };
   }
 
@@ -138,7 +148,7 @@ export class Transport {
 
     this.#atStart = false;
     const { loop } = this;
-    const onFootage = (ms: number) => (this.#host.skipsGaps() ? (this.#nextFootage(ms) ?? ms) : ms);
+    const onFootage = (ms: number) => this.#nextPlayable(ms) ?? ms;
     const startMs = onFootage(this.clock.atMs);
     this.#stand(loop && !contains(loop, startMs) ? onFootage(this.clock.rate > 0 ? loop.from : loop.to - 1) : startMs);
     const patience = new Promise<void>((resolve) => this.#host.after(PRE_ROLL_MS, resolve));
@@ -150,24 +160,33 @@ export class Transport {
   #stand(positionMs: number): void {
     const whole = this.extent;
     const atMs = whole ? clamp(Math.floor(this.#atStart ? whole.from : positionMs), whole.from, whole.to - 1) : 0;
-    this.clock = { atMs, setAt: this.#host.now(), running: false, rate: this.clock.rate, limitMs: atMs };
+    this.clock = {
+      atMs,
+      setAt: this.#host.now(),
+      running: false,
+      rate: this.clock.rate,
+      limitMs: atMs,
+      lap: this.#lapAround(atMs),
+    };
   }
 
   #run(): Promise<void> {
     const setAt = this.#host.now();
     const whole = this.extent!;
     const { rate } = this.clock;
-    const atMs = clamp(positionAt(this.clock, setAt), whole.from, whole.to - 1);
-    const around = [whole, this.loop, ...(this.#host.skipsGaps() ? this.#footage() : [])].filter(
-      (span): span is Span => span !== null && contains(span, atMs),
-    );
-    const inGap = this.#host.skipsGaps() && !this.#footage().some((span) => contains(span, atMs));
+    const runTo = positionAt(this.clock, setAt);
+    const atMs = clamp(inLap(this.clock, runTo), whole.from, this.clock.lap ? whole.to : whole.to - 1);
+    const lap = this.#lapAround(atMs);
+    const stretch = this.#playable().find((span) => contains(span, atMs));
+    const around = [stretch, this.loop].filter((span): span is Span => Boolean(span && contains(span, atMs)));
     const edgeMs =
       rate > 0
         ? Math.max(atMs, Math.min(...around.map((span) => span.to)) - 1)
         : Math.max(...around.map((span) => span.from));
-    const limitMs = inGap ? atMs : edgeMs;
-    this.clock = { atMs, setAt, running: true, rate, limitMs };
+    // The stage has pictures ready for the laps to come, so the count of laps goes on.
+    this.clock = lap
+      ? { atMs: sameLap(lap, this.clock.lap) ? runTo : atMs, setAt, running: true, rate, limitMs: rate * Infinity, lap }
+      : { atMs, setAt, running: true, rate, limitMs: stretch ? edgeMs : atMs };
     this.#awaitLimit();
     return this.#host.cue();
   }
@@ -183,7 +202,7 @@ export class Transport {
   #reachedLimit(): void {
     const { limitMs, rate } = this.clock;
     const { loop } = this;
-    const onward = this.#nextFootage(Math.floor(limitMs) + Math.sign(rate));
+    const onward = this.#nextPlayable(Math.floor(limitMs) + Math.sign(rate));
     if (loop && contains(loop, limitMs) && (onward === null || !contains(loop, onward))) {
       void this.#set('play', rate > 0 ? loop.from : loop.to - 1);
     } else if (
@@ -193,12 +212,26 @@ export class Transport {
       // More of that file is coming, and `refresh` will move the limit.
     } else {
       void this.#set(onward === null ? 'still' : 'play', onward ?? limitMs);
+      if (onward === null) this.#host.ended?.();
     }
   }
 
-  /** The first position with footage from there on, in the direction of play. */
-  #nextFootage(fromMs: number): number | null {
-    const footage = this.#footage();
+  /** What repeats with no pause: the loop, if play goes through it in one piece and is in it. */
+  #lapAround(atMs: number): Span | undefined {
+    const { loop } = this;
+    const [only, other] = loop && this.playing ? this.#playable().filter((span) => overlaps(span, loop)) : [];
+    const lap = only && !other && { from: Math.max(only.from, loop!.from), to: Math.min(only.to, loop!.to) };
+    return lap && contains(lap, atMs) ? lap : undefined;
+  }
+
+  #playable(): Span[] {
+    const whole = this.extent;
+    return this.#host.chosen?.() ?? (this.#host.skipsGaps() || !whole ? this.#footage() : [whole]);
+  }
+
+  /** The first position to play from there on, in the direction of play. */
+  #nextPlayable(fromMs: number): number | null {
+    const footage = this.#playable();
     const span =
       this.clock.rate > 0 ? footage.find(({ to }) => to > fromMs) : footage.findLast(({ from }) => from <= fromMs);
     return span ? clamp(fromMs, span.from, span.to - 1) : null;

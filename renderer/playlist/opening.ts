@@ -1,5 +1,6 @@
-import { MAX_TILES } from '../../common/api/commands.ts';
+import { PLAYLIST_NAME, WORKSPACE_NAME } from '../../common/api/documents.ts';
 import type { Correction, Expansion, Launch } from '../../common/api/engine.ts';
+import { MAX_TILES } from '../../common/api/layouts.ts';
 import { fromProblem, YaguraError } from '../../common/errors.ts';
 import { fileName, type Source, sourceKey } from '../../common/recording.ts';
 import { engine } from '../app/engine.ts';
@@ -8,19 +9,14 @@ import { notify, reportError, setLanguage, setUi, ui } from '../app/store.ts';
 import { positionOf } from '../commands/typed-time.ts';
 import type { Tile } from '../player/tile.ts';
 import type { Transport } from '../player/transport.ts';
+import { forgetFailedPreviews } from '../previews/loader.ts';
+import { openWorkspace } from '../workspace/workspace.ts';
+import { addToPlaylist, checkMissing, noteRecent } from './list.ts';
 
 /** One file on a slow disk does not keep the others from starting for longer than this. */
 const PATIENCE_MS = 8000;
-
-function addToPlaylist(sources: Source[]): void {
-  const all = new Map([...ui().playlist, ...sources].map((source) => [sourceKey(source), source]));
-  setUi({ playlist: [...all.values()] });
-}
-
-export function removeSources(matches: (source: Source) => boolean): void {
-  setUi({ playlist: ui().playlist.filter((source) => !matches(source)) });
-  player.grid.slots.forEach((tile, slot) => tile && matches(tile.source) && player.close(slot));
-}
+/** More sources than the largest layout holds are an archive to pick from, and only its first few get tiles. */
+const TILES_FOR_MANY = 16;
 
 export async function saveCorrection(source: Source, changes: Correction): Promise<void> {
   await engine.saveCorrection(source, { ...(await engine.correction(source)), ...changes });
@@ -28,6 +24,11 @@ export async function saveCorrection(source: Source, changes: Correction): Promi
 
 /** Opens a source with what the user has said about it before, unless the source itself says otherwise. */
 function place(source: Source, slot: number, { offsetMs = 0, rate, reference }: Correction): Tile {
+  if (!player.grid.canHold(slot)) throw new YaguraError('no-tile', { tile: slot + 1 });
+  // A copy that has dropped out of the layout would only take memory.
+  player.close(
+    ...player.all.filter((tile) => sourceKey(tile.source) === sourceKey(source) && player.grid.slotOf(tile) < 0),
+  );
   return player.open(
     slot,
     { ...source, rate: source.rate ?? rate, reference: source.reference ?? reference },
@@ -40,7 +41,7 @@ export const tileOf = (source: Source): Tile | undefined =>
 
 const isOpening = (tile: Tile): boolean => !tile.footage && !tile.problem && player.isOpen(tile);
 
-function opened(tiles: Tile[]): Promise<unknown> {
+export function opened(tiles: Tile[]): Promise<unknown> {
   const answered = player.changed.until(() => !tiles.some(isOpening));
   return Promise.race([answered, new Promise((resolve) => setTimeout(resolve, PATIENCE_MS))]);
 }
@@ -50,13 +51,14 @@ async function fill(sources: Source[], slots: number): Promise<Tile[]> {
   const wanted = sources.filter((source) => !tileOf(source)).slice(0, slots);
   const corrections = await Promise.all(wanted.map((source) => engine.correction(source)));
   return wanted.flatMap((source, i) => {
-    const slot = player.grid.slots.indexOf(null);
+    const slot = player.grid.freeSlot;
     return slot < 0 || slot >= slots || tileOf(source) ? [] : [place(source, slot, corrections[i]!)];
   });
 }
 
 /** A file turns out to hold more cameras only once it is open. Those of a folder are listed from the start. */
 function listOtherChannels(tiles: Tile[]): Source[] {
+  if (tiles.every(({ footage }) => (footage?.info.channels ?? 1) === 1)) return [];
   const listed = new Set(ui().playlist.map(({ path, channel }) => sourceKey({ path, channel })));
   const others = tiles
     .filter(({ source }) => source.channel === 1)
@@ -105,14 +107,41 @@ async function expand(
   }));
 }
 
-export async function addPaths(paths: string[], options: Omit<Launch, 'paths'> = {}): Promise<void> {
+/** A list is played one entry after another, so its entries get only the tiles that are free. */
+export async function importPlaylist(path: string, options: Omit<Launch, 'paths'> = {}): Promise<void> {
+  const { sources, problems } = await engine.readPlaylist(path);
+  if (sources.length === 0) throw fromProblem(problems[0]!);
+  for (const problem of problems) notify(ui().words.problem(problem), true);
+  addToPlaylist(sources);
+  await Promise.all([checkMissing(), noteRecent([path])]);
+  const tiles = await fill(
+    sources.filter((source) => !ui().missing.has(source.path)),
+    player.grid.slots.length,
+  );
+  await opened(tiles);
+  await begin(tiles, options);
+}
+
+/** Files, folders, playlists and workspaces. Those that the user chose go into the `recent` files. */
+export async function addPaths(paths: string[], options: Omit<Launch, 'paths'> = {}, recent = true): Promise<void> {
+  for (const path of paths.filter((each) => WORKSPACE_NAME.test(each))) await openWorkspace(path);
+  for (const path of paths.filter((each) => PLAYLIST_NAME.test(each))) await importPlaylist(path, options);
+  const footage = paths.filter((path) => !WORKSPACE_NAME.test(path) && !PLAYLIST_NAME.test(path));
+  if (footage.length > 0) await addFootage(footage, options, recent);
+}
+
+async function addFootage(paths: string[], options: Omit<Launch, 'paths'>, recent: boolean): Promise<void> {
   setUi({ adding: ui().adding + 1 });
-  const slots = options.layout ?? MAX_TILES;
+  let slots: number;
   let tiles: Tile[];
   try {
     const found = await expand(paths, options);
     addToPlaylist(found.map(({ source }) => source));
     const wanted = found.filter(({ spare }) => !spare).map(({ source }) => source);
+    slots =
+      options.layout ??
+      player.grid.firstSlotOf(player.grid.panes.at(-1)!) + (wanted.length > MAX_TILES ? TILES_FOR_MANY : MAX_TILES);
+    if (recent) noteRecent(paths).catch(reportError);
     const regrouped = wanted.flatMap((source): [Tile, Source][] => {
       const tile = tileOf(source);
       return tile && String(tile.source.more ?? '') !== String(source.more ?? '') ? [[tile, source]] : [];
@@ -129,28 +158,36 @@ export async function addPaths(paths: string[], options: Omit<Launch, 'paths'> =
   await begin(tiles, options);
 }
 
-export async function openInSlot(source: Source, slot: number): Promise<void> {
-  addToPlaylist([source]);
+export async function openInSlot(source: Source, slot: number, { paused = false, select = true } = {}): Promise<Tile> {
+  if (!ui().playlist.some((listed) => sourceKey(listed) === sourceKey(source))) addToPlaylist([source]);
   const tile = place(source, slot, await engine.correction(source));
-  void player.arrange((grid) => (grid.selected = slot));
+  if (select) void player.arrange((grid) => (grid.selected = slot));
   await opened([tile]);
+  if (tile.problem?.code === 'file-missing') await checkMissing();
   listOtherChannels([tile]);
-  await begin([tile], {});
+  await begin([tile], { paused });
+  return tile;
 }
 
 /** A file by itself, or the footage in a folder. Of many days, that is the last. */
 export async function openPath(path: string, channel: number, slot: number): Promise<void> {
   const found = await expand([path], { channel });
-  await openInSlot(found.find(({ spare }) => !spare)!.source, slot);
+  await Promise.all([openInSlot(found.find(({ spare }) => !spare)!.source, slot), noteRecent([path])]);
 }
 
 /** Puts another reading of the same footage in each tile's place. One that was paused stays on its frame. */
 export async function reopen(changes: [Tile, Source][]): Promise<Tile[]> {
-  const open = changes.filter(([tile]) => player.isOpen(tile));
+  const open = changes.filter(([tile]) => player.grid.slotOf(tile) >= 0);
   const [held] = open.flatMap(([tile], i) =>
     tile.footage && !player.transportOf(tile).playing ? [{ i, frame: tile.showing.frame }] : [],
   );
-  const tiles = open.map(([tile, source]) => player.open(player.grid.slotOf(tile), source, tile.correctionMs));
+  const tiles = open.map(([tile, source]) =>
+    Object.assign(player.open(player.grid.slotOf(tile), source, tile.correctionMs), {
+      view: tile.view,
+      overlayFiles: tile.overlayFiles,
+    }),
+  );
+  forgetFailedPreviews();
   await opened(tiles);
   addToPlaylist(tiles.filter((tile) => tile.footage).map((tile) => tile.source));
   await begin(tiles, { paused: held !== undefined });

@@ -58,7 +58,9 @@ function lateness({ footage, showing, originMs }: Tile, { positionMs, playing, c
   const due = footage?.table.shownAt(positionMs - originMs) ?? null;
   if (due === null || showing.frame === null) return null;
   if (playing && showing.keysOnly) return 'tile.keys-only';
-  const apartMs = Math.abs(footage!.table.timeOf(due) - footage!.table.timeOf(showing.frame));
+  const betweenMs = Math.abs(footage!.table.timeOf(due) - footage!.table.timeOf(showing.frame));
+  // The end of a repeat is next to its start.
+  const apartMs = clock.lap ? Math.min(betweenMs, clock.lap.to - clock.lap.from - betweenMs) : betweenMs;
   return apartMs > (clock.running ? LATE_MS * Math.max(1, Math.abs(clock.rate) / 4) : 0) ? 'tile.late' : null;
 }
 
@@ -84,7 +86,7 @@ export function TileMessage({ tile }: { tile: Tile }) {
       <div className="tile-message" role="alert">
         {locked ? <LockKeyhole /> : <CircleAlert className="danger" />}
         <p>{words.problem(tile.problem)}</p>
-        <CommandButton call={[remedy, String(player.grid.slotOf(tile) + 1)]} text />
+        <CommandButton call={[remedy, String(Math.max(0, player.grid.slotOf(tile)) + 1)]} text />
       </div>
     );
   }

@@ -1,4 +1,4 @@
-import { CircleHelp, Clock, Maximize2, Minimize2, Volume2, X } from 'lucide-react';
+import { Camera, CircleHelp, Clock, Maximize2, Minimize2, Volume2, X } from 'lucide-react';
 import { type ComponentProps, useLayoutEffect, useRef } from 'react';
 import { formatDate, formatMillis, formatOffset, formatSeconds } from '../../common/time/format.ts';
 import { player, useReadout } from '../app/player.ts';
@@ -6,17 +6,25 @@ import { useUi, useWords } from '../app/store.ts';
 import { run } from '../commands/registry.ts';
 import { CommandButton } from '../controls/CommandButton.tsx';
 import { FileName } from '../controls/FileName.tsx';
+import { OverlayCanvas } from '../overlays/OverlayCanvas.tsx';
+import { Navigator } from '../picture/Navigator.tsx';
+import { useGestures } from '../picture/use-gestures.ts';
+import type { Cell } from '../player/grid.ts';
+import { gammaFilterId } from '../player/screen.ts';
 import type { Tile } from '../player/tile.ts';
 import { startDrag, useDropTarget } from './dragging.ts';
 import { TileMessage } from './TileMessage.tsx';
 
-function Slot({ slot, children, ...props }: { slot: number } & Omit<ComponentProps<'section'>, 'slot'>) {
+interface Place {
+  slot: number;
+  cell: Cell | null;
+}
+
+function Slot({ slot, cell, children, ...props }: Place & Omit<ComponentProps<'section'>, 'slot'>) {
   const { t } = useWords();
   const { grid } = player;
-  const cell = grid.cellOf(slot);
-  const style = cell
-    ? Object.fromEntries(Object.entries(cell).map(([name, pixels]) => [name, pixels / devicePixelRatio]))
-    : {};
+  const { ratio = 1, ...rect } = cell ?? {};
+  const style = Object.fromEntries(Object.entries<number>(rect).map(([name, pixels]) => [name, pixels / ratio]));
   return (
     <section
       className="tile"
@@ -24,7 +32,7 @@ function Slot({ slot, children, ...props }: { slot: number } & Omit<ComponentPro
       aria-current={slot === grid.selected || undefined}
       hidden={!cell}
       style={style}
-      onPointerDown={() => slot !== grid.selected && run('select', String(slot + 1))}
+      onPointerDownCapture={() => slot !== grid.selected && run('select', String(slot + 1))}
       {...useDropTarget(slot)}
       {...props}
     >
@@ -36,11 +44,11 @@ function Slot({ slot, children, ...props }: { slot: number } & Omit<ComponentPro
   );
 }
 
-export function EmptySlot({ slot }: { slot: number }) {
+export function EmptySlot({ slot, cell }: Place) {
   const { t } = useWords();
   const wall = useUi((state) => state.wall);
   return (
-    <Slot slot={slot} data-empty onDoubleClick={() => run('add-files')}>
+    <Slot slot={slot} cell={cell} data-empty onDoubleClick={() => run('add-files')}>
       {!wall && <p className="tile-message">{t('tile.empty')}</p>}
     </Slot>
   );
@@ -103,36 +111,66 @@ function Caption({ tile, slot }: { tile: Tile; slot: number }) {
   );
 }
 
+function GammaFilter({ gamma }: { gamma: number }) {
+  const curve = { type: 'gamma', exponent: 100 / gamma };
+  return (
+    <svg width="0" height="0" aria-hidden>
+      <filter id={gammaFilterId(gamma)} colorInterpolationFilters="sRGB">
+        <feComponentTransfer>
+          <feFuncR {...curve} />
+          <feFuncG {...curve} />
+          <feFuncB {...curve} />
+        </feComponentTransfer>
+      </filter>
+    </svg>
+  );
+}
+
 export function TileView({ tile }: { tile: Tile }) {
+  const { t } = useWords();
   const { grid, projector } = player;
-  const slot = grid.slotOf(tile);
-  const number = String(slot + 1);
+  const [slot, pane, screen] = [grid.slotOf(tile), grid.paneOf(tile)!, projector.screenOf(tile)];
+  const number = String(Math.max(0, slot) + 1);
   const picture = useRef<HTMLDivElement>(null);
-  const video = projector.elementOf(tile);
-  useLayoutEffect(() => picture.current!.replaceChildren(...(video ? [video] : [])), [video]);
+  const surface = useRef<HTMLElement>(null);
+  const { drawn, dragging, handlers } = useGestures(tile, surface);
+  useLayoutEffect(() => (screen ? screen.mount(picture.current!) : picture.current!.replaceChildren()), [screen]);
+  const zoomed = tile.view.zoom > 1 && Boolean(tile.footage?.info.video);
 
   return (
     <Slot
+      ref={surface}
       slot={slot}
-      draggable={!grid.enlarged && grid.layout > 1}
-      onDragStart={(event) => startDrag(event, { slot })}
-      onDoubleClick={() => (grid.layout > 1 ? run('enlarge', number) : run('fullscreen'))}
+      cell={grid.cellOf(tile)}
+      data-zoomed={zoomed || undefined}
+      draggable={pane.enlarged === null && grid.slots.length > 1 && !zoomed}
+      onDragStart={(event) => (dragging() ? event.preventDefault() : startDrag(event, { slot }))}
+      onDoubleClick={() => (pane.layout > 1 ? run('enlarge', number) : run('fullscreen'))}
+      {...handlers}
     >
       <div className="tile-picture" ref={picture} />
+      {tile.view.gamma !== 100 && <GammaFilter gamma={tile.view.gamma} />}
+      {tile.footage && <OverlayCanvas tile={tile} />}
       <TileMessage tile={tile} />
+      {tile.showing.smoothed && <p className="tile-late tile-smoothed">{t('tile.smoothed')}</p>}
+      {zoomed && <Navigator tile={tile} />}
+      {drawn && (
+        <div className="tile-drawn" style={{ left: drawn[0], top: drawn[1], width: drawn[2], height: drawn[3] }} />
+      )}
       <Caption tile={tile} slot={slot} />
       <div className="tile-tools">
-        {tile.footage && <CommandButton call={['correct-clock', number]} hotkey="C" icon={<Clock />} />}
-        {grid.layout > 1 && (
+        {tile.footage && <CommandButton call={['capture', number]} icon={<Camera />} onTile />}
+        {tile.footage && <CommandButton call={['correct-clock', number]} icon={<Clock />} onTile />}
+        {pane.layout > 1 && (
           <CommandButton
             call={['enlarge', number]}
-            label={grid.enlarged ? 'tile.restore' : undefined}
-            hotkey="Enter"
-            icon={grid.enlarged ? <Minimize2 /> : <Maximize2 />}
+            label={pane.enlarged === null ? undefined : 'tile.restore'}
+            icon={pane.enlarged === null ? <Maximize2 /> : <Minimize2 />}
             quiet
+            onTile
           />
         )}
-        <CommandButton call={['close', number]} hotkey="Delete" icon={<X />} />
+        <CommandButton call={['close', number]} icon={<X />} onTile />
       </div>
     </Slot>
   );

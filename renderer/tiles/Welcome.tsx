@@ -8,7 +8,7 @@ export function Welcome() {
   return (
     <div className="welcome">
       <img src="/icon.svg" alt="" width="56" height="56" />
-      <h1>{t('welcome.title')}</h1>
+      <h2>{t('welcome.title')}</h2>
       <p>{t('welcome.body')}</p>
       <div className="welcome-actions">
         <CommandButton call={['add-files']} icon={<FilePlus2 />} text primary />

@@ -1,10 +1,11 @@
-import { Scan, ZoomIn, ZoomOut } from 'lucide-react';
+import { Hash, Scan, ZoomIn, ZoomOut } from 'lucide-react';
 import { usePlayer } from '../app/player.ts';
-import { useWords } from '../app/store.ts';
+import { useUi, useWords } from '../app/store.ts';
 import { run } from '../commands/registry.ts';
 import { CommandButton } from '../controls/CommandButton.tsx';
 import { FileName } from '../controls/FileName.tsx';
 import { axisOf } from './axis.ts';
+import { LoopHandles } from './LoopHandles.tsx';
 import { laneHeight, RULER_HEIGHT, timelineHeight } from './paint.ts';
 import './timeline.css';
 import { TimelineTrack } from './TimelineTrack.tsx';
@@ -12,18 +13,26 @@ import { TimelineTrack } from './TimelineTrack.tsx';
 export function Timeline() {
   const { t } = useWords();
   const player = usePlayer();
-  const { lanes, elapsed } = axisOf(player);
+  const scale = useUi((state) => state.settings.timeline);
+  const { lanes, kind } = axisOf(player);
   const height = laneHeight(lanes.length);
   return (
     <div className="timeline" style={{ height: timelineHeight(lanes.length) }}>
       <div className="timeline-names">
         <div className="timeline-tools" style={{ height: RULER_HEIGHT }}>
-          <span>{elapsed && t('timeline.elapsed')}</span>
+          <span>{kind === 'elapsed' && t('timeline.elapsed')}</span>
+          <CommandButton
+            call={['timeline', scale === 'time' ? 'frame' : 'time']}
+            label={scale === 'time' ? 'timeline.to-frame' : 'timeline.to-time'}
+            className={scale === 'frame' ? 'accent' : ''}
+            icon={<Hash />}
+            plain
+          />
           <CommandButton call={['zoom-out']} icon={<ZoomOut />} />
           <CommandButton call={['zoom-in']} icon={<ZoomIn />} />
           <CommandButton call={['zoom-fit']} icon={<Scan />} />
         </div>
-        {lanes.map(({ tile, slot }) => (
+        {(height < 8 ? [] : lanes).map(({ tile, slot }) => (
           <div
             key={tile.id}
             className="timeline-name"
@@ -38,7 +47,14 @@ export function Timeline() {
           </div>
         ))}
       </div>
-      {lanes.length > 0 ? <TimelineTrack /> : <p className="timeline-empty">{t('timeline.empty')}</p>}
+      {lanes.length > 0 ? (
+        <div className="timeline-area">
+          <TimelineTrack />
+          <LoopHandles />
+        </div>
+      ) : (
+        <p className="timeline-empty">{t('timeline.empty')}</p>
+      )}
     </div>
   );
 }

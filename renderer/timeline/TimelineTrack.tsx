@@ -1,11 +1,10 @@
 import { type PointerEvent, useEffect, useRef, useState } from 'react';
-import { formatDuration, formatReading } from '../../common/time/format.ts';
-import { shift } from '../../common/time/spans.ts';
-import { player, ticked, useReadout } from '../app/player.ts';
-import { useWords } from '../app/store.ts';
+import { player, ticked } from '../app/player.ts';
+import { ui, useUi, useWords } from '../app/store.ts';
 import { run } from '../commands/registry.ts';
 import type { Transport } from '../player/transport.ts';
-import { axisOf } from './axis.ts';
+import { axisOf, placed, type Scale } from './axis.ts';
+import { Hover, type Pointing } from './Hover.tsx';
 import { laneHeight, paintTimeline, RULER_HEIGHT } from './paint.ts';
 import { timelineView } from './view.ts';
 
@@ -14,28 +13,29 @@ const WHEEL_PIXELS_PER_DOUBLING = 240;
 /** Draws outside React: the picture when it changes, and the playheads on every tick. */
 function keepDrawn(track: HTMLElement, canvas: HTMLCanvasElement, heads: HTMLElement): () => void {
   let painted = '';
+  let { bookmarks } = ui();
   let [width, height] = [0, 0];
   const draw = () => {
     const axis = axisOf(player);
     const span = timelineView.spanOf(axis);
     if (!span || width === 0) return;
-    const state = [span.from, span.to, width, height, devicePixelRatio, player.changed.count].join();
-    if (state !== painted) {
-      painted = state;
+    const state = [span.from, span.to, width, height, devicePixelRatio, player.changed.count, axis.kind].join();
+    if (state !== painted || bookmarks !== ui().bookmarks) {
+      [painted, bookmarks] = [state, ui().bookmarks];
       Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
       const context = canvas.getContext('2d')!;
       const style = getComputedStyle(track);
       const { loop } = player.transport;
       context.scale(devicePixelRatio, devicePixelRatio);
       const sheet = { context, width, height, span, token: (name: string) => style.getPropertyValue(name) };
-      paintTimeline(sheet, axis, player.grid.selected, loop && shift(loop, axis.shiftMs));
+      paintTimeline(sheet, axis, player.grid.selected, loop && placed(axis.scale, loop));
     }
-    const own = axis.lanes.map(({ tile, shiftMs }) => player.transportOf(tile).positionMs + shiftMs);
-    [axis.playheadMs, ...own].forEach((atMs, i) => {
+    const own = axis.lanes.map((lane) => lane.placeOf(player.transportOf(lane.tile).positionMs));
+    [axis.playhead, ...own].forEach((atMs, i) => {
       const x = Math.min(Math.max(((atMs - span.from) / (span.to - span.from)) * width, -20), width + 20);
       (heads.children[i] as HTMLElement | undefined)?.style.setProperty('translate', `${Math.round(x)}px`);
     });
-    track.ariaValueNow = String(Math.round((axis.playheadMs - axis.whole!.from) / 1000));
+    track.ariaValueNow = String(Math.round((axis.playhead - axis.whole!.from) / 1000));
     track.ariaValueMax = String(Math.round((axis.whole!.to - axis.whole!.from) / 1000));
   };
   const observer = new ResizeObserver(() => {
@@ -43,7 +43,12 @@ function keepDrawn(track: HTMLElement, canvas: HTMLCanvasElement, heads: HTMLEle
     draw();
   });
   observer.observe(track);
-  const stops = [ticked.subscribe(draw), timelineView.changed.subscribe(draw), () => observer.disconnect()];
+  const stops = [
+    ticked.subscribe(draw),
+    timelineView.changed.subscribe(draw),
+    useUi.subscribe(draw),
+    () => observer.disconnect(),
+  ];
   return () => stops.forEach((stop) => stop());
 }
 
@@ -67,30 +72,14 @@ function onWheel(event: WheelEvent): void {
   else timelineView.zoom(2 ** (event.deltaY / WHEEL_PIXELS_PER_DOUBLING), atMs);
 }
 
-/** The time under the pointer, which also changes when the view moves under a pointer at rest. */
-function Hover({ share }: { share: number }) {
-  const read = () => {
-    const axis = axisOf(player);
-    const { from, to } = timelineView.spanOf(axis) ?? { from: 0, to: 0 };
-    const atMs = from + share * (to - from);
-    return axis.elapsed ? formatDuration(Math.max(0, atMs)) : formatReading(atMs);
-  };
-  const text = useReadout([ticked, timelineView.changed], read);
-  return (
-    <i className="timeline-hover" style={{ left: `${share * 100}%` }}>
-      <span style={{ translate: `${-share * 100}%` }}>{text}</span>
-    </i>
-  );
-}
-
 export function TimelineTrack() {
   const { t } = useWords();
   const track = useRef<HTMLDivElement>(null);
   const canvas = useRef<HTMLCanvasElement>(null);
   const heads = useRef<HTMLDivElement>(null);
-  const drag = useRef<{ scrubs: Transport; shiftMs: number } | { panX: number }>(null);
-  const [hover, setHover] = useState<number | null>(null);
-  const { lanes, elapsed } = axisOf(player);
+  const drag = useRef<{ scrubs: Transport; scale: Scale } | { panX: number }>(null);
+  const [hover, setHover] = useState<Pointing | null>(null);
+  const { lanes, apart } = axisOf(player);
   const height = laneHeight(lanes.length);
 
   useEffect(() => {
@@ -102,13 +91,22 @@ export function TimelineTrack() {
       stop();
       element.removeEventListener('wheel', onWheel);
     };
-  }, [elapsed, lanes.length]);
+  }, [apart, lanes.length]);
 
-  const move = ({ currentTarget, clientX }: PointerEvent) => {
+  const rowOf = ({ currentTarget, clientY }: PointerEvent) =>
+    Math.floor((clientY - currentTarget.getBoundingClientRect().top - RULER_HEIGHT) / height);
+
+  const move = (event: PointerEvent) => {
+    const { currentTarget, clientX } = event;
     const { share, width, atMs } = placeOf(currentTarget, clientX);
-    setHover(share);
+    setHover({
+      share,
+      lane: rowOf(event),
+      track: currentTarget.getBoundingClientRect(),
+      dragging: drag.current !== null,
+    });
     if (!drag.current) return;
-    if ('scrubs' in drag.current) return drag.current.scrubs.scrub(atMs - drag.current.shiftMs);
+    if ('scrubs' in drag.current) return drag.current.scrubs.scrub(drag.current.scale.positionOf(atMs));
     timelineView.pan((drag.current.panX - clientX) / width);
     drag.current = { panX: clientX };
   };
@@ -116,11 +114,10 @@ export function TimelineTrack() {
   const press = (event: PointerEvent) => {
     event.preventDefault();
     event.currentTarget.setPointerCapture(event.pointerId);
-    const lane =
-      lanes[Math.floor((event.clientY - event.currentTarget.getBoundingClientRect().top - RULER_HEIGHT) / height)];
+    const lane = lanes[rowOf(event)];
     const pans = event.button !== 0 || event.shiftKey;
-    if (lane && elapsed && !pans) run('select', String(lane.slot + 1));
-    drag.current = pans ? { panX: event.clientX } : { scrubs: player.transport, shiftMs: axisOf(player).shiftMs };
+    if (lane && apart && !pans) run('select', String(lane.slot + 1));
+    drag.current = pans ? { panX: event.clientX } : { scrubs: player.transport, scale: axisOf(player).scale };
     move(event);
   };
 
@@ -144,13 +141,13 @@ export function TimelineTrack() {
     >
       <canvas ref={canvas} />
       <div ref={heads}>
-        <i className="timeline-playhead" data-faint={elapsed || undefined} />
-        {elapsed &&
+        <i className="timeline-playhead" data-faint={apart || undefined} />
+        {apart &&
           lanes.map(({ tile }, i) => (
             <i key={tile.id} className="timeline-own" style={{ top: RULER_HEIGHT + i * height, height }} />
           ))}
       </div>
-      {hover !== null && <Hover share={hover} />}
+      {hover && <Hover {...hover} />}
     </div>
   );
 }

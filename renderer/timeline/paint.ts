@@ -1,10 +1,12 @@
 import { overlaps, shift, type Span } from '../../common/time/spans.ts';
-import type { Axis, Lane } from './axis.ts';
+import { placedIn } from '../bookmarks/bookmarks.ts';
+import { type Axis, type Lane, placed } from './axis.ts';
 import { ticksOf } from './ruler.ts';
 
 export const RULER_HEIGHT = 24;
 
-export const laneHeight = (lanes: number): number => (lanes <= 4 ? 18 : lanes <= 9 ? 13 : 9);
+export const laneHeight = (lanes: number): number =>
+  lanes <= 4 ? 18 : lanes <= 9 ? 13 : Math.min(9, Math.floor(150 / lanes));
 export const timelineHeight = (lanes: number): number => RULER_HEIGHT + Math.max(4 * 18, lanes * laneHeight(lanes)) + 6;
 
 /** Frames are drawn one by one once each has this many pixels. */
@@ -28,7 +30,7 @@ function bar(sheet: Sheet, span: Span, top: number, height: number, colour: stri
   sheet.context.fillRect(xOf(sheet, span.from), top, Math.max(2, xOf(sheet, span.to) - xOf(sheet, span.from)), height);
 }
 
-function paintRuler(sheet: Sheet, elapsed: boolean): void {
+function paintRuler(sheet: Sheet, kind: Axis['kind']): void {
   const { context, height } = sheet;
   const [line, faint, text] = ['--line-strong', '--line', '--text-dim'].map((name) => sheet.token(name)) as [
     string,
@@ -36,7 +38,7 @@ function paintRuler(sheet: Sheet, elapsed: boolean): void {
     string,
   ];
   context.font = `11px ${sheet.token('--font')}`;
-  for (const { atMs, label } of ticksOf(sheet.span, sheet.width, elapsed)) {
+  for (const { atMs, label } of ticksOf(sheet.span, sheet.width, kind)) {
     const x = xOf(sheet, atMs);
     context.fillStyle = line;
     context.fillRect(x, RULER_HEIGHT - (label ? 18 : 6), 1, label ? 16 : 4);
@@ -48,20 +50,21 @@ function paintRuler(sheet: Sheet, elapsed: boolean): void {
   }
 }
 
-function paintLane(sheet: Sheet, { tile, shiftMs }: Lane, top: number, height: number, selected: boolean): void {
-  const { table } = tile.footage!;
-  const originMs = tile.originMs + shiftMs;
-  const colour = sheet.token(selected ? '--lane-selected' : '--lane');
-  bar(sheet, shift(tile.span, shiftMs), top + (height >> 1), 1, colour);
-  for (const stretch of table.footage()) bar(sheet, shift(stretch, originMs), top, height, colour);
-  for (const hole of table.data.holes)
-    if (hole.damaged) bar(sheet, shift(hole, originMs), top, height, sheet.token('--danger'));
-
-  const { from, to } = shift(sheet.span, -originMs);
-  if (tile.soundOnly || ((to - from) / 1000) * table.rate * FRAME_PIXELS > sheet.width) return;
+function paintFrames(sheet: Sheet, lane: Lane, top: number, height: number): void {
+  const { originMs, footage, soundOnly } = lane.tile;
+  const { table } = footage!;
+  const [from, to] = [sheet.span.from, sheet.span.to].map((place) => lane.positionOf(place) - originMs) as [
+    number,
+    number,
+  ];
+  const [first, last] = [Math.max(0, table.frameAt(from)), table.frameAt(to)];
+  const pixels =
+    xOf(sheet, lane.placeOf(originMs + table.timeOf(Math.max(first, last)))) -
+    xOf(sheet, lane.placeOf(originMs + table.timeOf(first)));
+  if (soundOnly || (last - first) * FRAME_PIXELS > Math.min(pixels, sheet.width)) return;
   const [edge, key] = [sheet.token('--panel'), sheet.token('--text')];
-  for (let frame = Math.max(0, table.frameAt(from)); frame <= table.frameAt(to); frame++) {
-    const x = xOf(sheet, originMs + table.timeOf(frame));
+  for (let frame = first; frame <= last; frame++) {
+    const x = xOf(sheet, lane.placeOf(originMs + table.timeOf(frame)));
     sheet.context.fillStyle = edge;
     sheet.context.fillRect(x, top, 1, height);
     sheet.context.fillStyle = key;
@@ -69,12 +72,38 @@ function paintLane(sheet: Sheet, { tile, shiftMs }: Lane, top: number, height: n
   }
 }
 
+function paintLane(sheet: Sheet, lane: Lane, top: number, height: number, selected: boolean): void {
+  const { tile } = lane;
+  const { table } = tile.footage!;
+  const bars = (spans: Span[], colour: string, from = top, high = height) => {
+    for (const span of spans) bar(sheet, placed(lane, shift(span, tile.originMs)), from, high, colour);
+  };
+  const colour = sheet.token(selected ? '--lane-selected' : '--lane');
+  bars([{ from: 0, to: table.data.durationMs }], colour, top + (height >> 1), 1);
+  bars(table.footage(), colour);
+  bars(
+    table.data.holes.filter((hole) => hole.damaged),
+    sheet.token('--danger'),
+  );
+  paintFrames(sheet, lane, top, height);
+  const motionHeight = Math.ceil(height * 0.4);
+  bars(tile.motion.events ?? [], sheet.token('--motion'), top + height - motionHeight, motionHeight);
+
+  const { context } = sheet;
+  context.fillStyle = sheet.token('--text');
+  for (const { positionMs } of placedIn([tile])) {
+    const x = xOf(sheet, lane.placeOf(positionMs));
+    context.fillRect(x, top - 1, 1, height + 2);
+    context.fill(new Path2D(`M${x} ${top - 1}h8l-3 3.5l3 3.5h-8z`));
+  }
+}
+
 /** Everything but the playheads, which move without a repaint. */
 export function paintTimeline(sheet: Sheet, axis: Axis, selectedSlot: number, loop: Span | null): void {
   sheet.context.clearRect(0, 0, sheet.width, sheet.height);
-  paintRuler(sheet, axis.elapsed);
+  paintRuler(sheet, axis.kind);
   const height = laneHeight(axis.lanes.length);
-  const pad = height > 10 ? 2 : 1;
+  const pad = height > 10 ? 2 : Number(height > 3);
   axis.lanes.forEach((lane, i) =>
     paintLane(sheet, lane, RULER_HEIGHT + i * height + pad, height - 2 * pad, lane.slot === selectedSlot),
   );

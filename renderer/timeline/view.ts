@@ -13,7 +13,7 @@ class TimelineView {
   #chosen: Span | null = null;
   #playheadMs = NaN;
 
-  spanOf({ whole, playheadMs }: Axis): Span | null {
+  spanOf({ whole, playhead: playheadMs }: Axis): Span | null {
     if (!whole || (this.#chosen && !overlaps(this.#chosen, whole))) this.#chosen = null;
     const chosen = this.#chosen;
     // The view turns the page when the playhead leaves it, but not when the user has looked elsewhere.
@@ -34,7 +34,7 @@ class TimelineView {
 
   /** Keeps `aroundMs` where it is on screen: by default the playhead, or the middle if that is out of view. */
   zoom(factor: number, aroundMs?: number): void {
-    this.#change(({ from, to }, { whole, playheadMs }) => {
+    this.#change(({ from, to }, { whole, playhead: playheadMs }) => {
       const anchor = aroundMs ?? (playheadMs >= from && playheadMs <= to ? playheadMs : (from + to) / 2);
       const length = clamp((to - from) * factor, SHORTEST_MS, Math.max(DAY, (whole!.to - whole!.from) * 2));
       const start = anchor - ((anchor - from) / (to - from)) * length;

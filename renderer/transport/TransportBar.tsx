@@ -1,8 +1,6 @@
 import * as icons from 'lucide-react';
-import { MAX_RATE } from '../../common/api/commands.ts';
 import { MAX_VOLUME } from '../../common/api/settings.ts';
 import { formatReading } from '../../common/time/format.ts';
-import { clamp } from '../../common/time/units.ts';
 import { player, ticked, usePlayer, useReadout } from '../app/player.ts';
 import { useUi, useWords } from '../app/store.ts';
 import { MOVES } from '../commands/menus.ts';
@@ -10,46 +8,8 @@ import { run } from '../commands/registry.ts';
 import { CommandButton } from '../controls/CommandButton.tsx';
 import { Slider } from '../controls/Slider.tsx';
 import { isAudible } from '../player/sound.ts';
+import { Shuttle, Speed } from './Speed.tsx';
 import './transport.css';
-
-const DOUBLINGS = Math.log2(MAX_RATE);
-const FORWARD = Array.from({ length: DOUBLINGS * 2 + 1 }, (_, i) => 2 ** (i - DOUBLINGS));
-/** The slider's stops, from fastest backward to fastest forward. */
-const RATES = [...FORWARD.map((rate) => -rate).reverse(), ...FORWARD];
-
-function stopOf(rate: number): number {
-  const place = clamp(Math.round(Math.log2(Math.abs(rate))) + DOUBLINGS, 0, FORWARD.length - 1);
-  return rate > 0 ? FORWARD.length + place : FORWARD.length - 1 - place;
-}
-
-function formatRate(rate: number): string {
-  const size = Math.abs(rate);
-  return `${rate < 0 ? '−' : ''}${size < 1 && Number.isInteger(1 / size) ? `1/${1 / size}` : Number(size.toFixed(2))}×`;
-}
-
-function Speed() {
-  const { t } = useWords();
-  const { transport, lead } = player;
-  const { rate } = transport.clock;
-  return (
-    <div className="transport-group">
-      <Slider
-        className="transport-speed"
-        label={t('command.rate')}
-        hotkey="[  ]"
-        value={stopOf(rate)}
-        valueText={formatRate(rate)}
-        max={RATES.length - 1}
-        marks={[stopOf(-1), (RATES.length - 1) / 2, stopOf(1)]}
-        disabled={!lead}
-        onChange={(stop) => run('rate', String(RATES[stop]))}
-      />
-      <CommandButton {...MOVES.normalSpeed} className={`transport-rate ${rate === 1 ? '' : 'accent'}`}>
-        {formatRate(rate)}
-      </CommandButton>
-    </div>
-  );
-}
 
 function Position() {
   const text = useReadout(ticked, () => {
@@ -95,6 +55,7 @@ function Volume() {
 export function TransportBar() {
   const { t } = useWords();
   const { transport, aligned } = usePlayer();
+  const motionOnly = useUi((state) => state.motionOnly);
   return (
     <div className="transport" role="group" aria-label={t('transport.label')}>
       <div className="transport-side">
@@ -119,21 +80,25 @@ export function TransportBar() {
       </div>
       <Position />
       <div className="transport-side transport-right">
+        <Shuttle />
         <div className="transport-group">
-          {transport.loop && (
-            <CommandButton call={['loop', 'off']} label="menu.loop-off" className="accent" icon={<icons.Repeat />} />
-          )}
+          <CommandButton call={['loop-start']} className="transport-letter">
+            A
+          </CommandButton>
+          <CommandButton call={['loop-end']} className="transport-letter">
+            B
+          </CommandButton>
+          <CommandButton {...MOVES.loopOff} className={transport.loop ? 'accent' : ''} icon={<icons.Repeat />} />
+        </div>
+        <div className="transport-group">
+          {motionOnly && <CommandButton call={['motion-only']} icon={<icons.ListVideo />} />}
           {aligned && (
-            <CommandButton call={['align-starts']} label="transport.aligned-hint" icon={<icons.AlignStartVertical />}>
-              <span className="transport-label">{t('transport.aligned')}</span>
-            </CommandButton>
+            <CommandButton call={['align-starts']} label="transport.aligned-hint" icon={<icons.AlignStartVertical />} />
           )}
           <CommandButton call={['sync']} icon={<icons.Link2 />}>
             {t('transport.sync')}
           </CommandButton>
-          <CommandButton call={['skip-gaps']} icon={<icons.ChevronsRight />}>
-            {!aligned && <span className="transport-label">{t('command.skip-gaps')}</span>}
-          </CommandButton>
+          <CommandButton call={['skip-gaps']} icon={<icons.ChevronsRight />} />
         </div>
         <Volume />
       </div>

@@ -6,6 +6,7 @@ import type { Facts, Format } from '../format.ts';
 import { interleavedSound, type SoundListener } from '../interleaved-sound.ts';
 import { type ChunkParser, walk } from '../walk.ts';
 import * as dhav from './frames.ts';
+import { dahuaMetadata } from './metadata.ts';
 import { Scanner } from './scanner.ts';
 
 export function hasDahuaFrames(head: Buffer): boolean {
@@ -74,6 +75,7 @@ export const dahua: Format = {
     yield* walk(file, 0, dhav.frameParser(new Scanner(log, channels)));
   },
 
+  metadata: dahuaMetadata,
   packets: (file) => directPackets(file, dhav.payloadOf),
   sound: (file, index, fromMs) =>
     interleavedSound(file, index, fromMs, (listener) => soundParser(index().facts, listener)),

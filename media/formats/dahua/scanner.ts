@@ -6,8 +6,8 @@ import { FrameNumbers } from '../frame-numbers.ts';
 import { noteKeyframe } from '../keyframes.ts';
 import { describeAudio, VIDEO_CODECS, videoCodeOf } from './codecs.ts';
 import * as dhav from './frames.ts';
+import { ONVIF_XML } from './metadata.ts';
 
-const ONVIF_XML = 0x0d;
 /** A counter that jitters may go back a little. Any other step is forward, however long. */
 const JITTER_MS = 1000;
 

@@ -8,6 +8,7 @@ import { directPackets } from '../direct-packets.ts';
 import type { Format, PacketReader, SoundPacket, SoundStream } from '../format.ts';
 import { DemuxedPackets } from './demuxed-packets.ts';
 import { Demuxer, msPerTick } from './demuxer.ts';
+import { trackMetadata } from './metadata.ts';
 import { scan } from './scan.ts';
 import { firstAudio } from './tracks.ts';
 
@@ -68,6 +69,7 @@ export const ffmpeg = (forced?: string): Format => ({
   async *scan(file, channel, log) {
     yield* scan(file, await Demuxer.open(file, forced), channel, log);
   },
+  metadata: (file, index) => trackMetadata(() => Demuxer.open(file, forced), index),
   packets: (file) => packets(file, forced),
   sound: async (file, index, fromMs) => sound(file, await Demuxer.open(file, forced), index, fromMs),
 });

@@ -21,11 +21,11 @@ export class DecoderPair implements Decoders {
     this.#log = log;
   }
 
-  choose({ engineOnly, mode, clock }: Cue): { decoder: Decoder; scarce: boolean } {
+  choose({ decoding: { engineOnly, hardware }, mode, clock }: Cue): { decoder: Decoder; scarce: boolean } {
     // Indexing may come upon a second codec.
     const web = engineOnly || !this.#footage.video.webCodec ? null : this.#web;
-    // Stepping and reverse hold many pictures back, which would stall a hardware decoder.
-    const usable = web && (!web.support.hardware || (mode === 'play' && clock.rate > 0));
+    // Stepping, reverse and repeats hold many pictures back, which would stall a hardware decoder.
+    const usable = web && (!web.support.hardware || (hardware && mode === 'play' && clock.rate > 0 && !clock.lap));
     return usable ? { decoder: web, scarce: web.support.hardware } : { decoder: this.engine, scarce: false };
   }
 

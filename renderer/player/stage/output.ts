@@ -1,4 +1,5 @@
 import type { Showing } from '../stage-api.ts';
+import { type Blend, mix } from './blend.ts';
 import { newStamp } from './decoder.ts';
 import type { Shelved } from './shelf.ts';
 
@@ -9,27 +10,36 @@ export class Output {
   showing: Showing = { state: 'waiting', frame: null, stamp: -1, decoder: null };
   readonly #writer: WritableStreamDefaultWriter<VideoFrame>;
   #shown: Shelved | null | undefined;
+  #share: number | undefined;
 
   constructor(track: WritableStream<VideoFrame>) {
     this.#writer = track.getWriter();
   }
 
   /** Null clears the tile. Returns whether anything changed. */
-  show(shelved: Shelved | null, keysOnly = false): boolean {
-    if (shelved === this.#shown) return false;
-    this.#shown = shelved;
-    const frame = shelved?.picture
-      ? new VideoFrame(shelved.picture, ownSize(shelved.picture))
-      : new VideoFrame(BLACK, { format: 'I420', codedWidth: 2, codedHeight: 2, timestamp: newStamp() });
+  show(shelved: Shelved | null, manner: Pick<Showing, 'keysOnly' | 'smoothed'> = {}, blend?: Blend | null): boolean {
+    if (
+      shelved === this.#shown &&
+      blend?.share === this.#share &&
+      Boolean(manner.smoothed) === Boolean(this.showing.smoothed)
+    )
+      return false;
+    [this.#shown, this.#share] = [shelved, blend?.share];
+    const picture = shelved?.picture;
+    const frame = !picture
+      ? new VideoFrame(BLACK, { format: 'I420', codedWidth: 2, codedHeight: 2, timestamp: newStamp() })
+      : blend
+        ? mix(picture, blend, newStamp())
+        : new VideoFrame(picture, ownSize(picture));
     const { timestamp } = frame;
     // The track closes each frame that it takes.
     this.#writer.write(frame).catch(() => frame.close());
     const state = shelved ? (shelved.picture ? 'picture' : 'damaged') : 'blank';
     this.showing = {
       state,
-      frame: shelved?.frame ?? null,
+      frame: shelved?.recorded ?? null,
       stamp: timestamp,
-      keysOnly,
+      ...manner,
       decoder: shelved?.decoder ?? this.showing.decoder,
     };
     return true;

@@ -1,11 +1,11 @@
-import type { FrameTable } from '../../../common/frame-table.ts';
+import type { Frames } from './frames.ts';
 import type { Shelf, Shelved } from './shelf.ts';
 import type { Thinning } from './thinning.ts';
 
 // A plan turns the clock's position into orders for frames and a choice of what to show.
 
 export interface Supply {
-  table: FrameTable;
+  frames: Frames;
   shelf: Shelf;
   /** An `alone` frame has no neighbours that are wanted. */
   order(frame: number, alone?: boolean): void;
@@ -32,8 +32,8 @@ const STEP_BACK_FRAMES = 16;
 export const still =
   (steppingBack: boolean): Plan =>
   (positionMs, supply) => {
-    const { table, shelf } = supply;
-    const frame = table.shownAt(positionMs);
+    const { frames, shelf } = supply;
+    const frame = frames.shownAt(positionMs);
     if (frame === null) {
       shelf.cancelOrders();
       return { show: null, ready: true };
@@ -47,7 +47,7 @@ export const still =
     if (!ready && shelf.ordered.get(frame) !== supply.finish) {
       shelf.cancelOrders();
       // Reaching this frame decodes those before it anyway, and the next steps will want them.
-      const first = steppingBack ? Math.max(table.keyOf(frame), frame - reach + 1) : frame;
+      const first = steppingBack ? Math.max(frames.keyOf(frame), frame - reach + 1) : frame;
       for (let next = first; next <= frame; next++) supply.order(next);
     }
     return { show: shelved, ready };
@@ -57,8 +57,8 @@ export const still =
 export function scrub(): Plan {
   let asked: number | undefined;
   return (positionMs, supply) => {
-    const { table, shelf } = supply;
-    const frame = table.shownAt(positionMs);
+    const { frames, shelf } = supply;
+    const frame = frames.shownAt(positionMs);
     if (frame === null) return { show: null, ready: true };
     const show = shelf.get(frame) ?? (asked === undefined ? undefined : shelf.get(asked));
     shelf.keepOnly((kept) => kept === show);
@@ -74,20 +74,20 @@ const GIVE_UP_FRAMES = 3;
 export function forward(thinning: Thinning, depth: number): Plan {
   let cursor = -1;
   return (positionMs, supply) => {
-    const { table, shelf } = supply;
-    const due = table.shownAt(positionMs);
-    const target = due === null ? thinning.after(table.frameAt(positionMs)) : thinning.atOrBefore(due);
+    const { frames, shelf } = supply;
+    const due = frames.shownAt(positionMs);
+    const target = due === null ? thinning.after(frames.frameAt(positionMs)) : thinning.atOrBefore(due);
     const arrived = due === null ? -1 : Math.max(-1, ...shelf.frames.filter((frame) => frame <= target));
     shelf.keepOnly(({ frame }) => frame >= (due === null ? target : arrived));
 
     const [oldest = Infinity] = shelf.ordered.keys();
     const overdue = due !== null && oldest <= target;
-    if (overdue && !thinning.keysOnly && target - oldest > GIVE_UP_FRAMES && table.keyOf(target) > oldest) {
+    if (overdue && !thinning.keysOnly && target - oldest > GIVE_UP_FRAMES && frames.keyOf(target) > oldest) {
       shelf.cancelOrders();
       cursor = -1;
     }
     let free = depth - shelf.ordered.size - shelf.frames.filter((frame) => frame > target).length;
-    for (let frame = Math.max(target, thinning.after(cursor)); free > 0 && frame < table.count;) {
+    for (let frame = Math.max(target, thinning.after(cursor)); free > 0 && frame < frames.count;) {
       if (!shelf.get(frame)) {
         supply.order(frame, thinning.keysOnly);
         free--;
@@ -98,7 +98,7 @@ export function forward(thinning: Thinning, depth: number): Plan {
     return {
       show: due === null ? null : shelf.get(arrived),
       ready: (due === null || arrived === target) && shelf.ordered.size <= depth / 2,
-      starvesAtMs: table.data.times[shelf.ordered.keys().next().value ?? -1],
+      starvesAtMs: frames.timeOf(shelf.ordered.keys().next().value ?? -1),
     };
   };
 }
@@ -113,11 +113,12 @@ export function backward(thinning: Thinning): Plan {
   /** Everything from here up has been ordered. */
   let cursor = Infinity;
   return (positionMs, supply) => {
-    const { table, shelf } = supply;
-    const due = table.shownAt(positionMs);
-    const target = thinning.atOrBefore(table.frameAt(positionMs));
+    const { frames, shelf } = supply;
+    const due = frames.shownAt(positionMs);
+    const target = thinning.atOrBefore(frames.frameAt(positionMs));
     const arrived = due === null ? Infinity : Math.min(...shelf.frames.filter((frame) => frame >= target));
-    shelf.keepOnly(({ frame }) => frame <= (due === null ? target : arrived));
+    // The frame just left is kept, for smooth motion to fade from.
+    shelf.keepOnly(({ frame }) => frame <= (due === null ? target : arrived + 1));
 
     const longest = Math.max(2, supply.room >> 1);
     const reserve = Math.min(longest, Math.max(LEAST_RESERVE, thinning.perGroup));
@@ -127,7 +128,8 @@ export function backward(thinning: Thinning): Plan {
       const last = Math.min(target, cursor === Infinity ? target : thinning.atOrBefore(cursor - 1));
       if (last < 0) break;
       const piece = [last];
-      while (piece.length < longest && !table.isKey(piece.at(-1)!)) piece.push(thinning.atOrBefore(piece.at(-1)! - 1));
+      while (piece.length < longest && frames.keyOf(piece.at(-1)!) !== piece.at(-1))
+        piece.push(thinning.atOrBefore(piece.at(-1)! - 1));
       cursor = piece.at(-1)!;
       for (const frame of piece.reverse()) if (!shelf.get(frame)) supply.order(frame, piece.length === 1);
     }
@@ -136,7 +138,7 @@ export function backward(thinning: Thinning): Plan {
       show: due === null ? null : shelf.get(arrived),
       ready: !waiting && (shelf.ordered.size === 0 || inHand >= reserve / 2),
       starvesAtMs:
-        shelf.ordered.size > 0 ? table.data.times[thinning.after(Math.max(...shelf.ordered.keys()))] : undefined,
+        shelf.ordered.size > 0 ? frames.timeOf(thinning.after(Math.max(...shelf.ordered.keys()))) : undefined,
     };
   };
 }

@@ -1,5 +1,5 @@
 import scalerUrl from '@built/scaler.wasm?url';
-import { displayAspect, fitInto, type Look, sameSize } from '../../../common/picture.ts';
+import { type Look, sameSize, sizeFor } from '../../../common/picture.ts';
 import { Queue } from '../../../common/queue.ts';
 import type { VideoInfo } from '../../../common/recording.ts';
 import { Scaler, type ScalerKernel } from '../../../common/scaler/scaler.ts';
@@ -14,10 +14,10 @@ const queue = new Queue();
  * Brings a picture to its tile's exact size, and closes the original. With no GPU, Chromium's compositor spends
  * more on scaling a picture than decoding it took, and next to nothing on one that it can copy pixel for pixel.
  */
-export async function resize(picture: VideoFrame, video: VideoInfo, { box, widen }: Look): Promise<VideoFrame> {
-  if (!box || picture.format !== 'I420') return picture;
+export async function resize(picture: VideoFrame, video: VideoInfo, look: Look): Promise<VideoFrame> {
+  if (!look.box || picture.format !== 'I420') return picture;
   const own = { width: picture.visibleRect!.width, height: picture.visibleRect!.height };
-  const size = fitInto(displayAspect(own, video.pixelAspect, widen), box);
+  const size = sizeFor(own, video.pixelAspect, look.box, look);
   if (sameSize(own, size)) return picture;
   return queue.add(async () => {
     try {

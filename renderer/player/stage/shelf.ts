@@ -3,7 +3,9 @@ import type { DecoderName } from '../stage-api.ts';
 import { type Decoder, isAbort } from './decoder.ts';
 
 export interface Shelved {
+  /** Its number for the clock, and in the recording. They differ in a repeat. */
   frame: number;
+  recorded: number;
   /** Null if the frame cannot be decoded. */
   picture: VideoFrame | null;
   /** How it was made, as `finishOf` puts it. */
@@ -12,8 +14,8 @@ export interface Shelved {
 }
 
 /** Equal for pictures that can stand in for each other. */
-export const finishOf = ({ name }: Decoder, { box, widen, draft }: Look): string =>
-  [name, draft, box && `${box.width}x${box.height} ${widen}`].join();
+export const finishOf = ({ name }: Decoder, { box, widen, stretch, draft }: Look): string =>
+  [name, draft, box && `${box.width}x${box.height} ${widen} ${stretch}`].join();
 
 /** One tile's decoded pictures, and those on order. It owns every picture on it. */
 export class Shelf {
@@ -38,17 +40,17 @@ export class Shelf {
     return [...this.#pictures.keys()];
   }
 
-  order(decoder: Decoder, frame: number, look: Look): void {
+  order(decoder: Decoder, frame: number, recorded: number, look: Look): void {
     const round = this.#round;
     const finish = finishOf(decoder, look);
     this.ordered.set(frame, finish);
     this.#suppliers.add(decoder);
-    decoder.decode(frame, look).then(
+    decoder.decode(recorded, look).then(
       (picture) => {
         if (round !== this.#round) return picture?.close();
         this.ordered.delete(frame);
         this.#pictures.get(frame)?.picture?.close();
-        this.#pictures.set(frame, { frame, picture, finish, decoder: decoder.name });
+        this.#pictures.set(frame, { frame, recorded, picture, finish, decoder: decoder.name });
         this.#onChange();
       },
       (error: unknown) => {

@@ -1,0 +1,135 @@
+import { type MotionSample, WHOLE_PICTURE } from '../../common/motion.ts';
+import { KIND_OF, type Mark, MarkIndex } from '../../common/overlays.ts';
+import type { Span } from '../../common/time/spans.ts';
+import type { Point } from '../../common/view.ts';
+import type { MessageKey } from '../../locales/translator.ts';
+import { engine } from '../app/engine.ts';
+import { player } from '../app/player.ts';
+import { notify, reportError, ui, useUi } from '../app/store.ts';
+import { searchMotion } from '../motion/search.ts';
+import type { Tile } from '../player/tile.ts';
+import type { Scene, Surface } from './draw.ts';
+
+const TRAIL_MS = 4000;
+const MOTION_WINDOW_MS = 20_000;
+const CLASS_NAMES: Record<string, MessageKey | undefined> = {
+  person: 'overlay.person',
+  human: 'overlay.person',
+  vehicle: 'overlay.vehicle',
+  fire: 'overlay.fire',
+};
+
+const loads = new WeakMap<Tile, Promise<void>>();
+const windows = new WeakMap<object, Map<number, MotionSample[] | Promise<void>>>();
+const images = new Map<string, HTMLImageElement>();
+
+/** Reads a tile's overlays once, or again if told that they have changed. */
+export function loadOverlays(tile: Tile, again = false): Promise<void> {
+  const load = async () => {
+    await player.changed.until(() => tile.footage?.info.indexed === 1 || tile.problem !== null || !player.isOpen(tile));
+    if (!tile.footage || !player.isOpen(tile)) return;
+    const found = await engine.overlays(tile.source, tile.overlayFiles);
+    await Promise.all(found.marks.flatMap((mark) => (mark.type === 'picture' ? loadImage(mark.image) : [])));
+    tile.overlays = { ...found, index: new MarkIndex(found.marks) };
+    player.changed.emit();
+    if (found.problems[0] && !again) notify(ui().words.problem(found.problems[0]), true);
+  };
+  if (again || !loads.has(tile)) loads.set(tile, load());
+  return loads.get(tile)!;
+}
+
+async function loadImage(address: string): Promise<void> {
+  const image = Object.assign(new Image(), { src: address });
+  await image.decode().then(
+    () => images.set(address, image),
+    () => undefined,
+  );
+}
+
+/** Brings in whatever the switches that are on need. Nothing is read for a tile while they are all off. */
+export function readyOverlays(): Promise<unknown> {
+  const { overlays, panel, showDetails } = ui().settings;
+  const listed = showDetails && panel === 'overlays' ? player.grid.selectedTile : null;
+  return Promise.all(
+    player.loaded.flatMap((tile) => [
+      (tile === listed || overlays.some((kind) => kind !== 'motion')) && loadOverlays(tile),
+      overlays.includes('motion') && !tile.soundOnly && searchMotion(tile, true),
+    ]),
+  );
+}
+
+export function followOverlays(): void {
+  let state = '';
+  const check = () => {
+    const { overlays, panel, showDetails } = ui().settings;
+    const next = [overlays, showDetails && panel, player.grid.selected, player.loaded.map(({ id }) => id)].join();
+    if (state !== (state = next)) readyOverlays().catch(reportError);
+  };
+  player.changed.subscribe(check);
+  useUi.subscribe(check);
+}
+
+/** The cells that a search found to move at that time. They come a window at a time, and the next is fetched ahead. */
+export function movingAt(tile: Tile, elapsedMs: number): number[] | Promise<void> {
+  const { events, region, sensitivity } = tile.motion;
+  if (!events) return [];
+  const own = windows.get(events) ?? new Map<number, MotionSample[] | Promise<void>>();
+  windows.set(events, own);
+  const at = Math.floor(elapsedMs / MOTION_WINDOW_MS);
+  for (const window of own.keys()) if (Math.abs(window - at) > 1) own.delete(window);
+  for (const window of [at, at + 1, at - 1].filter((each) => each >= 0 && !own.has(each))) {
+    const span: Span = { from: window * MOTION_WINDOW_MS, to: (window + 1) * MOTION_WINDOW_MS };
+    const keep = (samples: MotionSample[]) => {
+      own.set(window, samples);
+      player.pictured.emit();
+    };
+    own.set(
+      window,
+      engine.motionSamples(tile.source, { region, sensitivity }, span).then(keep, () => keep([])),
+    );
+  }
+  const samples = own.get(at)!;
+  return samples instanceof Promise
+    ? samples
+    : (samples.find(({ from, to }) => elapsedMs > from && elapsedMs <= to)?.cells ?? []);
+}
+
+function trailsOf(index: MarkIndex, marks: Mark[], elapsedMs: number): Scene['trails'] {
+  const objects = marks.filter((mark) => mark.type === 'object' && mark.track !== undefined);
+  const past =
+    objects.length > 0 ? index.begunIn(elapsedMs - TRAIL_MS, elapsedMs).filter((mark) => mark.type === 'object') : [];
+  const tracks = Map.groupBy(past, ({ track }) => track);
+  return objects.flatMap((mark) =>
+    mark.type === 'object'
+      ? {
+          class: mark.class,
+          points: (tracks.get(mark.track) ?? []).map(({ box: [x, y, w, h] }): Point => [x + w / 2, y + h]),
+        }
+      : [],
+  );
+}
+
+/** What is to be drawn over that frame. It goes by the frame's own time, so it holds through seeking and reverse. */
+export function sceneOf(tile: Tile, frame: number, withRegion = false): Scene {
+  const { overlays: kinds } = ui().settings;
+  const elapsedMs = tile.footage!.table.timeOf(frame);
+  const index = tile.overlays?.index;
+  const marks = (kinds.length > 0 ? (index?.at(elapsedMs) ?? []) : []).filter(({ type }) =>
+    kinds.includes(KIND_OF[type]),
+  );
+  const moving = kinds.includes('motion') ? movingAt(tile, elapsedMs) : [];
+  return {
+    marks,
+    trails: index ? trailsOf(index, marks, elapsedMs) : [],
+    moving: moving instanceof Promise ? [] : moving,
+    region: withRegion && tile.motion.region !== WHOLE_PICTURE ? tile.motion.region : null,
+  };
+}
+
+export const SURFACE_TOOLS: Pick<Surface, 'className' | 'image'> = {
+  className(name) {
+    const key = Object.hasOwn(CLASS_NAMES, name.toLowerCase()) ? CLASS_NAMES[name.toLowerCase()] : undefined;
+    return key ? ui().words.t(key) : name;
+  },
+  image: (address) => images.get(address),
+};

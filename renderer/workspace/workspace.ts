@@ -1,0 +1,95 @@
+import type { Workspace } from '../../common/api/documents.ts';
+import { YaguraError } from '../../common/errors.ts';
+import { PLAIN_VIEW } from '../../common/view.ts';
+import { engine } from '../app/engine.ts';
+import { player } from '../app/player.ts';
+import { reportError, setUi, ui } from '../app/store.ts';
+import { closeOtherWindows, openWindow } from '../app/windows.ts';
+import { setBookmarks } from '../bookmarks/bookmarks.ts';
+import { addToPlaylist, noteRecent } from '../playlist/list.ts';
+import { opened, saveCorrection } from '../playlist/opening.ts';
+
+export async function saveWorkspace(path: string, replace: boolean): Promise<void> {
+  const { playlist, bookmarks } = ui();
+  const { grid } = player;
+  if (playlist.length === 0 && player.all.length === 0) throw new YaguraError('no-footage');
+  const paths = new Set(
+    [...playlist, ...player.all.map((tile) => tile.source)].flatMap(({ path: first, more = [] }) => [first, ...more]),
+  );
+  const windows = grid.panes.map(({ layout, places }) => ({
+    layout,
+    tiles: places.flatMap((tile, slot) => {
+      if (!tile) return [];
+      const elapsedMs = tile.footage ? Math.floor(player.transportOf(tile).positionMs - tile.originMs) : 0;
+      return {
+        slot,
+        source: tile.source,
+        offsetMs: tile.correctionMs,
+        view: tile.view,
+        overlayFiles: tile.overlayFiles,
+        elapsedMs,
+      };
+    }),
+  }));
+  const workspace: Workspace = {
+    windows,
+    selected: grid.selected,
+    sync: player.synced,
+    playlist,
+    bookmarks: bookmarks.filter(({ source }) => paths.has(source.path)),
+  };
+  await engine.writeWorkspace(path, workspace, replace);
+  await noteRecent([path]);
+}
+
+/** Takes the place of what is open, and stands paused where it was saved. Its bookmarks join the user's own. */
+export async function openWorkspace(path: string): Promise<void> {
+  const { windows, selected, sync, playlist, bookmarks } = await engine.readWorkspace(path);
+  const { grid } = player;
+  player.close(...player.all);
+  closeOtherWindows();
+  setUi({ playlist: [] });
+  addToPlaylist(playlist);
+  await player.setSynced(sync);
+
+  const placed = [];
+  for (const [i, { layout, tiles }] of windows.entries()) {
+    const pane = i === 0 ? grid.panes[0] : await openWindow().catch(reportError);
+    if (!pane) break;
+    for (const saved of tiles) {
+      const tile = player.open(grid.firstSlotOf(pane) + saved.slot, saved.source, saved.offsetMs);
+      placed.push({
+        tile: Object.assign(tile, { view: { ...PLAIN_VIEW, ...saved.view }, overlayFiles: saved.overlayFiles }),
+        ...saved,
+      });
+    }
+    grid.selected = grid.firstSlotOf(pane);
+    grid.setLayout(layout, pane);
+  }
+  await player.arrange(() => (grid.selected = Math.min(selected, grid.slots.length - 1)));
+
+  const theirs = new Set(bookmarks.map(({ id }) => id));
+  // A note that was changed here since the workspace was saved is the newer one.
+  const notes = new Map(ui().bookmarks.map(({ id, note }) => [id, note]));
+  await setBookmarks([
+    ...ui().bookmarks.filter(({ id }) => !theirs.has(id)),
+    ...bookmarks.map((each) => ({ ...each, note: notes.get(each.id) ?? each.note })),
+  ]);
+  for (const { source, offsetMs } of placed) await saveCorrection(source, { offsetMs });
+  await noteRecent([path]);
+
+  await opened(placed.map(({ tile }) => tile));
+  const leading = placed.filter(({ tile }) => tile.footage && (!sync || tile === player.lead));
+  await Promise.all(
+    leading.map(async ({ tile, elapsedMs }) => {
+      await player.changed.until(
+        () =>
+          !tile.footage ||
+          tile.footage.info.indexed === 1 ||
+          elapsedMs < tile.footage.table.data.durationMs ||
+          !player.isOpen(tile),
+      );
+      if (tile.footage) await player.transportOf(tile).step(tile.originMs + elapsedMs);
+    }),
+  );
+}
