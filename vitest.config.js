@@ -6,12 +6,15 @@ const project = (name, include, more) => ({
   test: { name, include, env: { TZ: 'UTC', LC_ALL: 'C' }, ...patience, ...more },
 });
 
+// These watch play as it runs, so each has the processors to itself.
+const PACED = ['test/window/{sync,sound,playing,moving}.test.ts'];
+
 export default defineConfig({
   test: {
     projects: [
       project('engine', ['test/{unit,media,cli}/*.test.ts'], { sequence: { groupOrder: 0 } }),
-      // One window at a time, so that each has the processors to play at its rate.
-      project('window', ['test/window/*.test.ts'], { fileParallelism: false, sequence: { groupOrder: 1 } }),
+      project('window', ['test/window/*.test.ts'], { exclude: PACED, maxWorkers: 2, sequence: { groupOrder: 1 } }),
+      project('paced', PACED, { fileParallelism: false, sequence: { groupOrder: 2 } }),
     ],
   },
 });

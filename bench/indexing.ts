@@ -8,7 +8,7 @@ import { Recording } from '../media/recording.ts';
 import { cached, steadyStamps } from './instruments/footage.ts';
 import { codedFrames, hikvision } from './instruments/hikvision.ts';
 import { temporaryHome, withWall } from './players.ts';
-import { type Finding, median } from './report.ts';
+import { type Finding, medians, timed } from './report.ts';
 import { wallFootage } from './wall.ts';
 
 const GROUP_FRAMES = 50;
@@ -28,12 +28,6 @@ function programStream(bytes: number): string {
       written += piece.length;
     }
   });
-}
-
-async function timed(work: () => unknown): Promise<number> {
-  const began = performance.now();
-  await work();
-  return performance.now() - began;
 }
 
 /** In a window that is already open, so that starting the program hides nothing. */
@@ -79,12 +73,9 @@ export async function benchIndex(rounds: number): Promise<Finding> {
     for (const [name, path] of Object.entries(files))
       runs.push({ round, name, figures: { ...(await indexing(path)), firstPictureMs: await firstPictureMs(path) } });
   }
-  const row = (name: string) => {
-    // The first round only brings the files into memory.
-    const own = runs.filter((run) => run.name === name && run.round > 0).map(({ figures }) => figures);
-    const keys = Object.keys(own[0]!) as (keyof Figures)[];
-    return Object.fromEntries(keys.map((key) => [key, median(own.map((figures) => figures[key]))])) as Figures;
-  };
+  // The first round only brings the files into memory.
+  const row = (name: string) =>
+    medians(runs.filter((run) => run.name === name && run.round > 0).map(({ figures }) => figures));
   const [short, long] = [row('20 MB'), row('2 GB')];
   return {
     name: 'index',

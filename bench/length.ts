@@ -1,11 +1,9 @@
-import { execFileSync } from 'node:child_process';
 import { statSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
-import { cached } from './instruments/footage.ts';
 import { memoryMb } from './instruments/processes.ts';
 import { temporaryHome, withWall } from './players.ts';
 import { type Finding, median } from './report.ts';
-import { wallFootage } from './wall.ts';
+import { repeatedFootage, wallFootage } from './wall.ts';
 
 const REPEATS = 300;
 const PLAY_MS = 15_000;
@@ -31,10 +29,7 @@ async function memoryPlaying(file: string, rounds: number) {
 /** Memory while playing 24 seconds of footage, and while playing two hours of the same: first opened, then again. */
 export async function benchLength(rounds: number): Promise<Finding> {
   const [source] = wallFootage('9x720p', 1) as [string];
-  const repeated = cached('long_20260301_120000.mp4', [source, REPEATS], (path) => {
-    execFileSync('ffmpeg', ['-v', 'error', '-stream_loop', String(REPEATS - 1), '-i', source, '-c', 'copy', path]);
-  });
-  const [short, long] = [await memoryPlaying(source, rounds), await memoryPlaying(repeated, rounds)];
+  const [short, long] = [await memoryPlaying(source, rounds), await memoryPlaying(repeatedFootage(REPEATS), rounds)];
   return {
     name: 'length',
     rows: { '24 s': short, '2 h': long },

@@ -4,6 +4,7 @@ import { parseArgs } from 'node:util';
 import { benchIndex } from './indexing.ts';
 import { benchLength } from './length.ts';
 import { type Finding, isMet, print } from './report.ts';
+import { benchMotion, benchPlaylist, benchRepeat } from './review.ts';
 import { benchWall, WALLS } from './wall.ts';
 
 const BENCHMARKS: Record<string, (rounds: number) => Promise<Finding>> = {
@@ -12,6 +13,9 @@ const BENCHMARKS: Record<string, (rounds: number) => Promise<Finding>> = {
   ),
   length: benchLength,
   index: benchIndex,
+  motion: benchMotion,
+  repeat: benchRepeat,
+  playlist: benchPlaylist,
 };
 
 const { values, positionals } = parseArgs({

@@ -5,6 +5,7 @@ import { VirtualScreen } from './instruments/virtual-screen.ts';
 
 export type Player = 'mpv' | 'yagura';
 
+export const YAGURA = join(import.meta.dirname, '../bin/yagura.js');
 const SCREEN = { width: 1920, height: 1080 };
 const MPV_TUNING = ['--no-config', '--vo=x11', '--profile=sw-fast', '--vd-lavc-threads=1', '--no-audio', '--no-osc'];
 
@@ -19,6 +20,7 @@ export async function withWall<Result>(
   files: string[],
   home: string,
   measure: (screen: VirtualScreen) => Promise<Result>,
+  bare = true,
 ): Promise<Result> {
   await using screen = await VirtualScreen.open(SCREEN);
   const side = Math.ceil(Math.sqrt(files.length));
@@ -32,8 +34,15 @@ export async function withWall<Result>(
       ]);
     });
   } else {
-    const args = ['play', '--wall', '--sync', '--size', `${SCREEN.width}x${SCREEN.height}`, ...files];
-    screen.start(process.execPath, [join(import.meta.dirname, '../bin/yagura.js'), ...args], {
+    const args = [
+      'play',
+      ...(bare ? ['--wall'] : []),
+      '--sync',
+      '--size',
+      `${SCREEN.width}x${SCREEN.height}`,
+      ...files,
+    ];
+    screen.start(process.execPath, [YAGURA, ...args], {
       YAGURA_HOME: home,
       YAGURA_SHELL: 'browser',
     });

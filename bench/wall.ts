@@ -1,9 +1,10 @@
+import { execFileSync } from 'node:child_process';
 import { setTimeout } from 'node:timers/promises';
-import { clip, steadyStamps } from './instruments/footage.ts';
+import { cached, clip, steadyStamps } from './instruments/footage.ts';
 import { machineSeconds, memoryMb } from './instruments/processes.ts';
 import type { VirtualScreen } from './instruments/virtual-screen.ts';
 import { type Player, temporaryHome, withWall } from './players.ts';
-import { type Finding, median, quantile } from './report.ts';
+import { type Finding, median, medians, quantile } from './report.ts';
 
 /** All at 25 frames a second, with a keyframe every two seconds. */
 export const WALLS = {
@@ -27,7 +28,15 @@ export function wallFootage(name: WallName, tiles: number = WALLS[name].tiles): 
   );
 }
 
-async function measure(screen: VirtualScreen, tiles: number) {
+/** One of the 720p cameras, that many times over. */
+export function repeatedFootage(times: number): string {
+  const [source] = wallFootage('9x720p', 1) as [string];
+  return cached('long_20260301_120000.mp4', [source, times], (path) => {
+    execFileSync('ffmpeg', ['-v', 'error', '-stream_loop', String(times - 1), '-i', source, '-c', 'copy', path]);
+  });
+}
+
+export async function measure(screen: VirtualScreen, tiles: number) {
   const began = performance.now();
   await screen.locate(tiles);
   const startSeconds = (performance.now() - began) / 1000;
@@ -70,11 +79,7 @@ export async function benchWall(name: WallName, rounds: number): Promise<Finding
     for (const player of ['mpv', 'yagura'] as const)
       runs[player].push(await withWall(player, files, home.path, (screen) => measure(screen, files.length)));
   }
-  const middle = (all: Figures[]) =>
-    Object.fromEntries(
-      Object.keys(all[0]!).map((key) => [key, median(all.map((run) => run[key as keyof Figures]))]),
-    ) as Figures;
-  const [mpv, yagura] = [middle(runs.mpv), middle(runs.yagura)];
+  const [mpv, yagura] = [medians(runs.mpv), medians(runs.yagura)];
   return {
     name,
     rows: { mpv, yagura },

@@ -45,7 +45,7 @@ function decode(bytes: Uint8Array): { text: string; doubtAt?: number } {
   if (unicode !== null) return { text: unicode };
   const [western, japanese] = [new TextDecoder('windows-1252').decode(bytes), strictly('shift_jis', bytes)];
   if (japanese === null) return { text: western };
-  const score = [...japanese.matchAll(/[^\0-\x7f]+/g)].reduce((sum, run) => sum + leaning(run), 0); // eslint-disable-line no-control-regex -- ASCII
+  const score = [...japanese.matchAll(/[^\0-\x7f]+/g)].reduce((sum, run) => sum + leaning(run), 0);
   if (score !== 0) return { text: score > 0 ? japanese : western };
   return looksMisread(western)
     ? { text: japanese }

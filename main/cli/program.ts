@@ -112,7 +112,7 @@ export function createProgram(words: Translator): Command {
     );
 
   reading('overlays <files...>', t('cli.overlays'))
-    .option('--add <file>', t('cli.add-overlay'), (file: string, earlier: string[] = []) => [...earlier, file])
+    .option('--add <file>', t('cli.add-overlay'), (file: string, earlier?: string[]) => [...(earlier ?? []), file])
     .action(async (files: string[], options: Shared & { add?: string[] }) => {
       const { overlays } = await import('./search.ts');
       print(await overlays(files, options, words));

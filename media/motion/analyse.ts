@@ -48,7 +48,7 @@ function sampleFrames(table: FrameTable): number[] {
   return frames;
 }
 
-/** The steps that end in samples `first` to `end`. It looks one step further each way, to bear them out. */
+/** The steps that end in samples `first` to `end`. It looks two steps further each way, to bear them out. */
 async function analysePiece(
   recording: Recording,
   frames: number[],
@@ -67,15 +67,14 @@ async function analysePiece(
     const levels = changes.get(sample);
     if (!levels || sample < first || sample >= end) return;
     const [from, to] = [table.timeOf(frames[sample - 1]!), table.timeOf(frames[sample]!)];
-    const neighbours = [sample - 1, sample + 1].flatMap((other) => changes.get(other) ?? []);
-    const kept = to - from >= SPARSE_MS ? levels : borneOut(levels, neighbours);
+    const kept = to - from >= SPARSE_MS ? levels : borneOut(levels, (offset) => changes.get(sample + offset));
     const cells: number[] = [];
     kept.forEach((level, cell) => level > 0 && cells.push((cell << 4) | level));
     if (cells.length > 0) steps.push({ from, to, cells: Uint16Array.from(cells) });
   };
 
-  const last = Math.min(end, frames.length - 1);
-  for (let sample = Math.max(0, first - 2); sample <= last; sample++) {
+  const last = Math.min(end + 1, frames.length - 1);
+  for (let sample = Math.max(0, first - 3); sample <= last; sample++) {
     const [frame, previous = 0] = [frames[sample]!, frames[sample - 1]];
     const decoded = await decoder.decode(frame, { draft: true, signal: options.signal });
     const planar =
@@ -91,10 +90,11 @@ async function analysePiece(
     if (before && picture && unbroken)
       changes.set(sample, changeBetween(before, picture, table.keyOf(frame) > previous));
     before = picture;
-    settle(sample - 1);
-    changes.delete(sample - 2);
+    settle(sample - 2);
+    changes.delete(sample - 4);
     if (sample >= first && sample < end) onSample();
   }
+  settle(last - 1);
   settle(last);
   return steps;
 }

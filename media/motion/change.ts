@@ -14,8 +14,9 @@ const STEPS = [2, 3, 4.5, 6, 8, 11, 14, 18, 23, 29, 36, 45, 56, 70, 88];
 /** A picture that changes more than this all over is moving, not noisy. */
 const MOST_NOISE = 6;
 const NOISE_FACTOR = 4;
-/** A keyframe draws edges afresh, so across one a cell may change by this share of its own contrast. */
-const KEY_ALLOWANCE = 0.08;
+/** An encoder keeps redrawing edges, most at a keyframe, so a cell may change by this share of its own contrast. */
+const EDGE_ALLOWANCE = { usual: 0.05, acrossKey: 0.1 };
+const SHORT_RUN_DISCOUNT = 5;
 const BANDS = 16;
 
 /** What the whole picture did to each band of brightness, by a change of exposure or a flicker: the median change. */
@@ -47,7 +48,8 @@ function driftOf(before: Uint8Array, after: Uint8Array): { shifts: Float32Array;
 export function changeBetween(before: Uint8Array, after: Uint8Array, acrossKey: boolean): Uint8Array {
   const { shifts, noise } = driftOf(before, after);
   const levels = new Uint8Array(CELLS);
-  const floor = NOISE_FACTOR * noise;
+  const floor = (NOISE_FACTOR + Number(acrossKey)) * noise;
+  const allowance = acrossKey ? EDGE_ALLOWANCE.acrossKey : EDGE_ALLOWANCE.usual;
   for (let cell = 0; cell < CELLS; cell++) {
     const [column, row] = [cell % columns, (cell / columns) | 0];
     // The second largest change, since noise makes single pixels leap and a thing moves several.
@@ -82,7 +84,7 @@ export function changeBetween(before: Uint8Array, after: Uint8Array, acrossKey: 
         before[below + 1]!;
       second = Math.max(second, Math.abs(sum) / 4);
     }
-    const amount = second - floor - (acrossKey ? KEY_ALLOWANCE * (lightest - darkest) + noise : 0);
+    const amount = second - floor - allowance * (lightest - darkest);
     let level = 0;
     while (level < LEVELS && amount >= STEPS[level]!) level++;
     levels[cell] = level;
@@ -90,17 +92,27 @@ export function changeBetween(before: Uint8Array, after: Uint8Array, acrossKey: 
   return levels;
 }
 
-/** Keeps of each cell's change what the step before or after bears out nearby. A flicker or a clock's tick is one step. */
-export function borneOut(levels: Uint8Array, neighbours: Uint8Array[]): Uint8Array {
+function supportOf(levels: Uint8Array | undefined, cell: number, reach: number): number {
+  if (!levels) return 0;
+  const [column, row] = [cell % columns, (cell / columns) | 0];
+  let support = 0;
+  for (let y = Math.max(0, row - reach); y <= Math.min(rows - 1, row + reach); y++)
+    for (let x = Math.max(0, column - reach); x <= Math.min(columns - 1, column + reach); x++)
+      support = Math.max(support, levels[y * columns + x]!);
+  return support;
+}
+
+/**
+ * Keeps of each cell's change what the steps around it bear out nearby. A flicker or a clock's tick is one step, and a
+ * keyframe with the encoder's catching up after it is two. So a change counts in full only in a run of three.
+ */
+export function borneOut(levels: Uint8Array, stepAt: (offset: number) => Uint8Array | undefined): Uint8Array {
   return levels.map((level, cell) => {
     if (level === 0) return 0;
-    const [column, row] = [cell % columns, (cell / columns) | 0];
-    let support = 0;
-    for (const other of neighbours) {
-      for (let y = Math.max(0, row - 2); y <= Math.min(rows - 1, row + 2); y++)
-        for (let x = Math.max(0, column - 2); x <= Math.min(columns - 1, column + 2); x++)
-          support = Math.max(support, other[y * columns + x]!);
-    }
-    return Math.min(level, support);
+    const near = (offset: number) => supportOf(stepAt(offset), cell, 2 * Math.abs(offset));
+    const [before, after] = [near(-1), near(1)];
+    if (before + after === 0) return 0;
+    const ofThree = Math.max(Math.min(before, Math.max(after, near(-2))), Math.min(after, near(2)));
+    return Math.min(level, Math.max(ofThree, Math.min(level, Math.max(before, after)) - SHORT_RUN_DISCOUNT));
   });
 }

@@ -16,6 +16,8 @@ export async function openWindow(): Promise<Pane> {
   opened.document.head.append(
     ...[...document.querySelectorAll('link[rel=stylesheet]')].map((link) => link.cloneNode()),
   );
+  // A browser that was started with a size gives it to every window.
+  opened.resizeTo(960, 580);
   const pane = player.grid.addPane();
   setUi({ windows: [...ui().windows, { pane, window: opened }] });
   opened.addEventListener('pagehide', () => closeWindow(pane));

@@ -15,7 +15,7 @@ export function SeriesDialog() {
   const [[every, unit, pictures], setPlan] = useState(['1', 'seconds', String(SERIES_LIMITS.pictures)]);
   const start = () => {
     closeDialog();
-    run('capture-series', String(Number(every)), unit!, String(Number(pictures)));
+    run('capture-series', String(Number(every)), unit, String(Number(pictures)));
   };
   return (
     <Modal title={t('capture.series')} onSubmit={start} actions={<Confirm label={t('action.start')} />}>
@@ -31,12 +31,12 @@ export function SeriesDialog() {
           min={1}
           max={SERIES_LIMITS.every}
           value={every}
-          onChange={(event) => setPlan([event.target.value, unit!, pictures!])}
+          onChange={(event) => setPlan([event.target.value, unit, pictures])}
         />
         <select
           aria-label={t('capture.unit')}
           value={unit}
-          onChange={(event) => setPlan([every!, event.target.value, pictures!])}
+          onChange={(event) => setPlan([every, event.target.value, pictures])}
         >
           <option value="seconds">{t('capture.seconds')}</option>
           <option value="frames">{t('capture.frames')}</option>
@@ -50,7 +50,7 @@ export function SeriesDialog() {
           min={1}
           max={SERIES_LIMITS.pictures}
           value={pictures}
-          onChange={(event) => setPlan([every!, unit!, event.target.value])}
+          onChange={(event) => setPlan([every, unit, event.target.value])}
         />
       </label>
       <p className="dim modal-path">{t('capture.series-hint', { folder })}</p>

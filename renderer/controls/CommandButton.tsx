@@ -24,6 +24,8 @@ export function Tip({ label, hotkey, children }: { label: string; hotkey?: strin
 
 interface ButtonProps {
   label: string;
+  /** The value that the button shows, which is then part of its name. */
+  readout?: string;
   hotkey?: string;
   icon?: ReactNode;
   children?: ReactNode;
@@ -33,13 +35,14 @@ interface ButtonProps {
   onPress: () => void;
 }
 
-export function IconButton({ label, hotkey, icon, children, className = '', disabled, pressed, onPress }: ButtonProps) {
+export function IconButton(props: ButtonProps) {
+  const { label, readout, hotkey, icon, children, className = '', disabled, pressed, onPress } = props;
   return (
     <Tip label={label} hotkey={hotkey}>
       <button
         type="button"
         className={`button ${children ? '' : 'icon'} ${className}`}
-        aria-label={label}
+        aria-label={readout ? `${readout} ${label}` : label}
         aria-pressed={pressed}
         disabled={disabled}
         onClick={onPress}
@@ -54,7 +57,7 @@ export function IconButton({ label, hotkey, icon, children, className = '', disa
   );
 }
 
-interface Props extends Action, Pick<ButtonProps, 'icon' | 'children' | 'className'> {
+interface Props extends Action, Pick<ButtonProps, 'icon' | 'children' | 'readout' | 'className'> {
   /** It names its tile, and shows the key that does the same to the selected one. */
   onTile?: boolean;
   /** Shows the label beside the icon. */
@@ -66,7 +69,8 @@ interface Props extends Action, Pick<ButtonProps, 'icon' | 'children' | 'classNa
   plain?: boolean;
 }
 
-export function CommandButton({ icon, children, className, onTile, text, primary, quiet, plain, ...action }: Props) {
+export function CommandButton(props: Props) {
+  const { icon, children, readout, className, onTile, text, primary, quiet, plain, ...action } = props;
   const label = labelOf(action, useWords());
   const { enabled, checked } = useStatus(action.call);
   const key = useUi(() => hotkeyOf(action.call) ?? (onTile ? hotkeyOf([action.call[0]]) : undefined));
@@ -74,6 +78,7 @@ export function CommandButton({ icon, children, className, onTile, text, primary
   return (
     <IconButton
       label={label}
+      readout={readout}
       hotkey={key}
       icon={icon}
       className={classes}

@@ -52,8 +52,8 @@ export function readyOverlays(): Promise<unknown> {
   const listed = showDetails && panel === 'overlays' ? player.grid.selectedTile : null;
   return Promise.all(
     player.loaded.flatMap((tile) => [
-      (tile === listed || overlays.some((kind) => kind !== 'motion')) && loadOverlays(tile),
-      overlays.includes('motion') && !tile.soundOnly && searchMotion(tile, true),
+      ...(tile === listed || overlays.some((kind) => kind !== 'motion') ? [loadOverlays(tile)] : []),
+      ...(overlays.includes('motion') && !tile.soundOnly ? [searchMotion(tile, true)] : []),
     ]),
   );
 }

@@ -34,7 +34,11 @@ export function Speed() {
         disabled={!lead}
         onChange={(stop) => run('rate', String(RATES[stop]))}
       />
-      <CommandButton {...MOVES.normalSpeed} className={`transport-rate ${rate === 1 ? '' : 'accent'}`}>
+      <CommandButton
+        {...MOVES.normalSpeed}
+        readout={formatRate(rate)}
+        className={`transport-rate ${rate === 1 ? '' : 'accent'}`}
+      >
         {formatRate(rate)}
       </CommandButton>
     </div>

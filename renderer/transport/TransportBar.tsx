@@ -18,7 +18,7 @@ function Position() {
   });
   const [date, time = ''] = text.split(' ');
   return (
-    <CommandButton call={['go-to']} className="transport-position">
+    <CommandButton call={['go-to']} readout={text} className="transport-position">
       <time>
         <span className="transport-date">{date} </span>
         {time.slice(0, 8)}

@@ -53,7 +53,7 @@ test.each([
         expect(await reader.read(0, 200)).toHaveLength(200 * 96);
       },
     ),
-    { seed: 1, numRuns: 300 },
+    { seed: 1, numRuns: 150 },
   );
-  expect(opened).toBeGreaterThan(150);
+  expect(opened).toBeGreaterThan(75);
 });

@@ -93,3 +93,40 @@ export const combedClip = () =>
       path,
     ]);
   });
+
+/** What FFmpeg's filter graph draws, as H.264 with a keyframe every second. */
+export const drawnClip = (name, graph, ...extra) =>
+  cached(name, [graph, extra], (path) => {
+    execFileSync('ffmpeg', [
+      '-v',
+      'error',
+      '-filter_complex',
+      graph,
+      '-pix_fmt',
+      'yuv420p',
+      '-preset',
+      'ultrafast',
+      '-g',
+      '25',
+      ...extra,
+      path,
+    ]);
+  });
+
+/** Red and green above, blue and grey below. */
+export const quarters = () =>
+  drawnClip(
+    'gate_20260301_120000.mp4',
+    'color=gray:s=640x360:d=6,drawbox=0:0:320:180:red:t=fill,drawbox=320:0:320:180:lime:t=fill,drawbox=0:180:320:180:blue:t=fill',
+  );
+
+/** A still, noisy scene in which a small square crosses the left half during seconds 2.2 to 2.7, and the right during 6 to 7. */
+export const passersBy = (noise = 10, crf = 30) =>
+  drawnClip(
+    'yard_20260301_120000.mp4',
+    'testsrc2=s=640x360:d=1,trim=end_frame=1,hue=s=0.3,loop=249:1,setpts=N/25/TB[scene];color=0x303030:s=24x40:d=10,split[a][b];' +
+      "[scene][a]overlay='40+(t-2.2)*300':150:enable='between(t,2.2,2.7)'[left];" +
+      `[left][b]overlay='400+(t-6)*150':150:enable='between(t,6,7)',noise=alls=${noise}:allf=t,eq=brightness='0.03*eq(mod(n,25),0)':eval=frame`,
+    '-crf',
+    String(crf),
+  );

@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { chromium } from 'playwright-core';
 import { afterAll, expect } from 'vitest';
 import { CELLS, readBand } from '../../bench/instruments/barcode.ts';
@@ -74,8 +75,8 @@ export async function drivenWindow(args = [], { before, ...options } = {}) {
     ctl,
     tile: (number) => page.getByRole('region', { name: new RegExp(`^(Tile|タイル) ${number}$`) }),
     /** What each visible tile's barcode says, by the tile's number, as `camera@ms`. */
-    async stamps() {
-      const read = (await page.evaluate(cellLevels, CELLS)).map(({ slot, levels }) => [
+    async stamps(other = page) {
+      const read = (await other.evaluate(cellLevels, CELLS)).map(({ slot, levels }) => [
         slot,
         readBand((cell) => levels[cell]),
       ]);
@@ -89,4 +90,36 @@ export async function drivenWindow(args = [], { before, ...options } = {}) {
       expect(errors).toEqual([]);
     },
   };
+}
+
+/** Chooses an item by its path from a menu of the bar, or from the context menu that is open. */
+export async function chooseFromMenu(page, ...names) {
+  for (const name of names)
+    await page
+      .locator('[role^=menuitem]')
+      .filter({ has: page.getByText(name, { exact: true }) })
+      .or(page.getByRole('menuitem', { name, exact: true }))
+      .last()
+      .click();
+}
+
+/** Drags between two places of an element, given in fractions of it. */
+export async function drag(locator, ...places) {
+  const [{ x, y, width, height }, { mouse }] = [await locator.boundingBox(), locator.page()];
+  for (const [i, [across, down]] of places.entries()) {
+    await mouse.move(x + across * width, y + down * height, { steps: 3 });
+    if (i === 0) await mouse.down();
+  }
+  await mouse.up();
+}
+
+/** Types a path into the picker and takes that file, or with a `name` saves under it in that folder. */
+export async function pick(page, path, name) {
+  const [dialog, place] = [page.getByRole('dialog'), page.getByRole('textbox', { name: 'Folder or file' })];
+  await expect.poll(() => place.inputValue()).not.toBe('');
+  await place.fill(`${path}${name ? '/.' : ''}`);
+  await place.press('Enter');
+  await expect.poll(() => place.inputValue()).toBe(name ? path : dirname(path));
+  if (name) await dialog.getByRole('textbox', { name: 'Name' }).fill(name);
+  await dialog.locator('[type=submit]').click();
 }

@@ -91,7 +91,7 @@ describe('the clock', () => {
     await transport.play();
     const seen = [];
     for (let ms = 0; ms < 350; ms++) seen.push(await pass(1).then(() => transport.positionMs));
-    expect([Math.min(...seen), Math.max(...seen), transport.playing]).toEqual([1200, 1298, true]);
+    expect([Math.min(...seen), Math.max(...seen), transport.playing]).toEqual([1200, 1299, true]);
   });
 
   test('goes back into its range when sent outside it during play', async () => {

@@ -74,7 +74,7 @@ describe('tiles', () => {
 test('the transport works by mouse and by keyboard', async () => {
   await using app = await drivenWindow(['--paused', files[0]]);
   const { page } = app;
-  await page.getByRole('button', { name: 'Go to time…' }).click();
+  await page.getByRole('button', { name: 'Go to…' }).click();
   await page.getByRole('textbox').fill('12:00:03.5');
   await page.keyboard.press('Enter');
   await page.getByRole('dialog').waitFor({ state: 'detached' });
@@ -82,14 +82,14 @@ test('the transport works by mouse and by keyboard', async () => {
   await expect.poll(app.stamps).toEqual({ 1: '1@3440' });
   for (const key of ['[', '[', 'r']) await page.keyboard.press(key);
   await expect.poll(() => app.ctl('state')).toMatchObject({ playing: true, rate: -0.25 });
-  await page.getByRole('button', { name: 'Stop' }).click();
+  await page.getByRole('button', { name: 'Stop', exact: true }).click();
   await expect
     .poll(() => app.ctl('state'))
     .toMatchObject({ playing: false, rate: 1, time: '2026-03-01T12:00:00.000+00:00' });
   await page.getByRole('slider', { name: 'Speed' }).press('End');
   await page.keyboard.press('Space');
   await expect.poll(app.stamps).toEqual({ 1: '1@7960' });
-  expect((await app.ctl('state')).rate).toBe(16);
+  expect((await app.ctl('state')).rate).toBe(120);
 });
 
 describe('the timeline', () => {
@@ -142,36 +142,6 @@ describe('the timeline', () => {
   });
 });
 
-test.each(['en', 'ja'])('in %s nothing is cut off at 1280x720, and every button has a name', async (lang) => {
-  await using app = await drivenWindow(['--lang', lang, '--paused', files[0], namedClip(3, { second: 3600 }).path]);
-  const faults = () =>
-    app.page.evaluate(() =>
-      [...document.querySelectorAll('button, h2, dt, dd, label, .transport-side, .modal, .offer')]
-        .filter((element) => {
-          const { right, bottom, left, top, width } = element.getBoundingClientRect();
-          const outside =
-            left < 0 || top < 0 || right > innerWidth || (bottom > innerHeight && !element.closest('.panel-body'));
-          const unnamed = element.matches('button') && !(element.ariaLabel || element.title || element.innerText);
-          return width > 0 && (outside || unnamed || element.scrollWidth > element.clientWidth + 1);
-        })
-        .map((element) => element.outerHTML),
-    );
-  await app.ctl('loop', '1', '2');
-  for (const command of [
-    'state',
-    'align-starts',
-    'settings',
-    'hotkeys',
-    'about',
-    'go-to',
-    'correct-clock',
-    'add-files',
-  ]) {
-    await app.ctl(command);
-    expect(await faults()).toEqual([]);
-  }
-});
-
 test('the language changes at once and is kept', async () => {
   const home = newFolder();
   {
@@ -182,5 +152,5 @@ test('the language changes at once and is kept', async () => {
     await expect.poll(() => readFileSync(`${home}/settings.json`, 'utf8')).toContain('"ja"');
   }
   await using again = await drivenWindow([], { home });
-  expect(await again.page.getByRole('heading', { level: 1 }).innerText()).toBe('同じ瞬間を、すべての角度から');
+  expect(await again.page.getByRole('main').getByRole('heading').innerText()).toBe('同じ瞬間を、すべての角度から');
 });

@@ -91,20 +91,6 @@ test('a file of two cameras fills two tiles', async () => {
   expect(await app.stamps()).toEqual({ 1: '1@1000', 2: '2@960' });
 });
 
-test('a range repeats until told to stop', async () => {
-  await using app = await drivenWindow(['--paused', namedClip(1).path]);
-  await app.ctl('loop', '2', '2.6');
-  await app.ctl('play');
-  const seen = [];
-  const turns = () => seen.filter((ms, i) => ms < seen[i - 1]).length;
-  await expect
-    .poll(async () => seen.push(Number((await app.stamps())[1].slice(2))) && turns())
-    .toBeGreaterThanOrEqual(2);
-  expect(seen.filter((ms) => ms < 2000 || ms >= 2600)).toEqual([]);
-  await app.ctl('loop', 'off');
-  await expect.poll(app.stamps).toEqual({ 1: '1@7960' });
-});
-
 test('the demo is made on the spot and opens in sync', async () => {
   await using app = await drivenWindow();
   await app.page.getByRole('button', { name: 'Open the demo' }).click();

@@ -1,0 +1,34 @@
+import { afterAll, beforeAll, beforeEach } from 'vitest';
+import { drivenWindow } from './window.ts';
+
+/** One window for all the tests of a file, since opening one takes longer than most of them. Each begins paused on `files`. */
+export function sharedWindow(...files) {
+  const app = {};
+  beforeAll(async () => {
+    const opened = await drivenWindow();
+    Object.assign(app, opened, { close: opened[Symbol.asyncDispose] });
+  });
+  afterAll(() => app.close());
+  app.begin = async (...paths) => {
+    for (const command of [
+      'cancel',
+      'clear-playlist',
+      'close-all',
+      'restore general',
+      'restore capture',
+      'restore hotkeys',
+      'panel details',
+    ]) {
+      void app.ctl(...command.split(' '));
+    }
+    await app.ctl('add', ...paths);
+    await app.ctl('first-frame');
+    await app.page.mouse.move(640, 20);
+    await app.page.evaluate(() => document.activeElement.blur());
+    for (const notice of (await app.page.locator('.notice button').all()).reverse())
+      await notice.click({ timeout: 1000 }).catch(() => undefined);
+    await app.page.mouse.move(640, 20);
+  };
+  beforeEach(() => app.begin(...files));
+  return app;
+}
