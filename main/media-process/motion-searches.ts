@@ -57,7 +57,8 @@ export class MotionSearches {
     const onProgress = (done: number) => {
       if (done - reported >= REPORT_EVERY) this.#tools.onProgress(source, (reported = done));
     };
-    const decoders = Math.min(availableParallelism(), MOST_DECODERS);
+    // Each decoder waits for this thread between packets, so one more than the processors keeps them busy.
+    const decoders = Math.min(availableParallelism() + 1, MOST_DECODERS);
     const map = await analyseMotion(recording, { scaler, decoders, signal, onProgress });
     // A file that is encrypted must not give away when it moves to someone without the key.
     if (!recording.info.encrypted) await cache.save(identity, map);

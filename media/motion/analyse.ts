@@ -11,7 +11,7 @@ import { borneOut, changeBetween, COMPARED_SIZE } from './change.ts';
 import type { MotionMap } from './map.ts';
 
 /** Half a second of movement spans at least three such steps. */
-const STEP_MS = 120;
+const STEP_MS = 160;
 /** In footage this sparse a thing may be in one picture only, so a step needs no other to bear it out. */
 const SPARSE_MS = 300;
 /** Each decoder takes this many samples at a time, and decodes one group twice where two such pieces meet. */

@@ -19,6 +19,15 @@ const EDGE_ALLOWANCE = { usual: 0.05, acrossKey: 0.1 };
 const SHORT_RUN_DISCOUNT = 5;
 const BANDS = 16;
 
+/** Of changes from -256 to 255. */
+function quantile(histogram: Uint16Array, share: number): number {
+  let left = 0;
+  for (let at = 0; at < 512; at++) left += histogram[at]!;
+  left *= share;
+  for (let at = 0; at < 512; at++) if ((left -= histogram[at]!) < 0) return at - 256 + 0.5 + left / histogram[at]!;
+  return 0;
+}
+
 /** What the whole picture did to each band of brightness, by a change of exposure or a flicker: the median change. */
 function driftOf(before: Uint8Array, after: Uint8Array): { shifts: Float32Array; noise: number } {
   const counts = new Uint16Array(BANDS * 512);
@@ -28,11 +37,6 @@ function driftOf(before: Uint8Array, after: Uint8Array): { shifts: Float32Array;
     counts[(before[at]! >> 4) * 512 + change]!++;
     overall[change]!++;
   }
-  const quantile = (histogram: Uint16Array, share: number) => {
-    let left = histogram.reduce((sum, count) => sum + count, 0) * share;
-    const at = histogram.findIndex((count) => (left -= count) < 0);
-    return at < 0 ? 0 : at - 256 + 0.5 + left / histogram[at]!;
-  };
   const median = quantile(overall, 0.5);
   const shifts = Float32Array.from({ length: BANDS }, (_, band) => {
     const own = counts.subarray(band * 512, (band + 1) * 512);
@@ -44,62 +48,68 @@ function driftOf(before: Uint8Array, after: Uint8Array): { shifts: Float32Array;
   return { shifts, noise: Math.min(MOST_NOISE, (quantile(overall, 0.75) - quantile(overall, 0.25)) / 1.35) };
 }
 
+/** In sixteenths of a grey level, so that the loop over pixels is in whole numbers. */
+const expected = new Int16Array(256);
+
+/** The second largest change in a cell, since noise makes single pixels leap, less what its edges can explain. */
+function lumaChange(before: Uint8Array, after: Uint8Array, corner: number, allowance: number): number {
+  let largest = 0;
+  let second = 0;
+  let darkest = 255;
+  let lightest = 0;
+  for (let y = 0, at = corner; y < SIDE; y++, at += WIDTH - SIDE) {
+    for (let x = 0; x < SIDE; x++, at++) {
+      const was = before[at]!;
+      const change = Math.abs((after[at]! << 4) - expected[was]!);
+      second = Math.max(second, Math.min(largest, change));
+      largest = Math.max(largest, change);
+      darkest = Math.min(darkest, was);
+      lightest = Math.max(lightest, was);
+    }
+  }
+  return second / 16 - allowance * (lightest - darkest);
+}
+
+/** A thing may differ from its ground in colour alone. */
+function chromaChange(before: Uint8Array, after: Uint8Array, at: number): number {
+  const below = at + WIDTH / 2;
+  const now = after[at]! + after[at + 1]! + after[below]! + after[below + 1]!;
+  return Math.abs(now - before[at]! - before[at + 1]! - before[below]! - before[below + 1]!) / 4;
+}
+
 /** How much each cell changed between two I420 pictures of the compared size, from 0 to `LEVELS`. */
 export function changeBetween(before: Uint8Array, after: Uint8Array, acrossKey: boolean): Uint8Array {
   const { shifts, noise } = driftOf(before, after);
+  for (let was = 0; was < 256; was++) expected[was] = Math.round((was + shifts[was >> 4]!) * 16);
   const levels = new Uint8Array(CELLS);
   const floor = (NOISE_FACTOR + Number(acrossKey)) * noise;
   const allowance = acrossKey ? EDGE_ALLOWANCE.acrossKey : EDGE_ALLOWANCE.usual;
-  for (let cell = 0; cell < CELLS; cell++) {
-    const [column, row] = [cell % columns, (cell / columns) | 0];
-    // The second largest change, since noise makes single pixels leap and a thing moves several.
-    let largest = 0;
-    let second = 0;
-    let darkest = 255;
-    let lightest = 0;
-    for (let y = 0, at = row * SIDE * WIDTH + column * SIDE; y < SIDE; y++, at += WIDTH - SIDE) {
-      for (let x = 0; x < SIDE; x++, at++) {
-        const was = before[at]!;
-        const change = Math.abs(after[at]! - was - shifts[was >> 4]!);
-        if (change > largest) {
-          second = largest;
-          largest = change;
-        } else if (change > second) second = change;
-        if (was < darkest) darkest = was;
-        if (was > lightest) lightest = was;
-      }
+  for (let row = 0, cell = 0; row < rows; row++) {
+    for (let column = 0; column < columns; column++, cell++) {
+      const blue = PIXELS + row * WIDTH + column * 2;
+      const colour = Math.max(chromaChange(before, after, blue), chromaChange(before, after, blue + PIXELS / 4));
+      const amount =
+        Math.max(lumaChange(before, after, (row * WIDTH + column) * SIDE, allowance), colour * (1 - 4 * allowance)) -
+        floor;
+      let level = 0;
+      while (level < LEVELS && amount >= STEPS[level]!) level++;
+      levels[cell] = level;
     }
-    // A thing may differ from its ground in colour alone.
-    for (let plane = PIXELS; plane < before.length; plane += PIXELS / 4) {
-      const at = plane + row * WIDTH + column * 2;
-      const below = at + WIDTH / 2;
-      const sum =
-        after[at]! +
-        after[at + 1]! +
-        after[below]! +
-        after[below + 1]! -
-        before[at]! -
-        before[at + 1]! -
-        before[below]! -
-        before[below + 1]!;
-      second = Math.max(second, Math.abs(sum) / 4);
-    }
-    const amount = second - floor - allowance * (lightest - darkest);
-    let level = 0;
-    while (level < LEVELS && amount >= STEPS[level]!) level++;
-    levels[cell] = level;
   }
   return levels;
 }
 
-function supportOf(levels: Uint8Array | undefined, cell: number, reach: number): number {
+/** The highest level within `reach` of a cell, looked for only until it is `enough`. */
+function supportOf(levels: Uint8Array | undefined, cell: number, reach: number, enough: number): number {
   if (!levels) return 0;
-  const [column, row] = [cell % columns, (cell / columns) | 0];
-  let support = 0;
-  for (let y = Math.max(0, row - reach); y <= Math.min(rows - 1, row + reach); y++)
-    for (let x = Math.max(0, column - reach); x <= Math.min(columns - 1, column + reach); x++)
-      support = Math.max(support, levels[y * columns + x]!);
-  return support;
+  const column = cell % columns;
+  const row = (cell / columns) | 0;
+  const right = Math.min(columns - 1, column + reach);
+  const bottom = Math.min(rows - 1, row + reach);
+  let support = levels[cell]!;
+  for (let y = Math.max(0, row - reach); y <= bottom && support < enough; y++)
+    for (let x = Math.max(0, column - reach); x <= right; x++) support = Math.max(support, levels[y * columns + x]!);
+  return Math.min(support, enough);
 }
 
 /**
@@ -107,12 +117,12 @@ function supportOf(levels: Uint8Array | undefined, cell: number, reach: number):
  * keyframe with the encoder's catching up after it is two. So a change counts in full only in a run of three.
  */
 export function borneOut(levels: Uint8Array, stepAt: (offset: number) => Uint8Array | undefined): Uint8Array {
+  const [earliest, earlier, later, latest] = [-2, -1, 1, 2].map(stepAt);
   return levels.map((level, cell) => {
     if (level === 0) return 0;
-    const near = (offset: number) => supportOf(stepAt(offset), cell, 2 * Math.abs(offset));
-    const [before, after] = [near(-1), near(1)];
-    if (before + after === 0) return 0;
-    const ofThree = Math.max(Math.min(before, Math.max(after, near(-2))), Math.min(after, near(2)));
-    return Math.min(level, Math.max(ofThree, Math.min(level, Math.max(before, after)) - SHORT_RUN_DISCOUNT));
+    const before = supportOf(earlier, cell, 2, level);
+    const after = supportOf(later, cell, 2, level);
+    const ofThree = before > after ? supportOf(earliest, cell, 4, before) : supportOf(latest, cell, 4, after);
+    return Math.max(Math.min(before, after), ofThree, Math.max(before, after) - SHORT_RUN_DISCOUNT);
   });
 }

@@ -22,11 +22,15 @@ export const LEVELS = 15;
 /** Movement that pauses for no longer than this is one event. */
 const PAUSE_MS = 1000;
 
-/** The least level and number of cells that count. Each step of sensitivity asks for a fainter and smaller change. */
-function demandsOf(sensitivity: number): { level: number; cells: number } {
+/**
+ * The least level and number of cells that count, and their least `weight`: the levels by which they clear the bar, summed.
+ * Each step of sensitivity asks for a fainter and smaller change.
+ */
+function demandsOf(sensitivity: number): { level: number; cells: number; weight: number } {
   return {
-    level: sensitivity >= 50 ? Math.round(1 + (100 - sensitivity) * 0.06) : Math.round(4 + (50 - sensitivity) * 0.16),
+    level: Math.round(sensitivity >= 50 ? 1 + (100 - sensitivity) * 0.08 : 5 + (50 - sensitivity) * 0.14),
     cells: Math.max(1, Math.ceil((50 - sensitivity) / 5)),
+    weight: sensitivity > 75 ? 1 : 3,
   };
 }
 
@@ -50,11 +54,15 @@ function* samplesIn(map: MotionMap, query: MotionQuery, first = 0): Generator<Mo
   const least = Math.min(demands.cells, Math.ceil(mask.reduce((sum, inside) => sum + inside, 0) / 4));
   for (let step = first; step < map.ends.length; step++) {
     const cells: number[] = [];
+    let weight = 0;
     for (let at = map.ends[step - 1] ?? 0; at < map.ends[step]!; at++) {
       const packed = map.cells[at]!;
-      if ((packed & LEVELS) >= demands.level && mask[packed >> 4]) cells.push(packed >> 4);
+      const clearance = (packed & LEVELS) - demands.level + 1;
+      if (clearance <= 0 || !mask[packed >> 4]) continue;
+      cells.push(packed >> 4);
+      weight += clearance;
     }
-    if (cells.length >= least) yield { from: map.from[step]!, to: map.to[step]!, cells };
+    if (cells.length >= least && weight >= demands.weight) yield { from: map.from[step]!, to: map.to[step]!, cells };
   }
 }
 

@@ -21,7 +21,7 @@ const SLACK_MS = 15 * SECOND;
 /** With no time in their names, only their clocks say that files belong together, so those must meet. */
 const UNNAMED_SLACK_MS = 2 * SECOND;
 const TAIL_BYTES = 12 * 1024 * 1024;
-const LOOKED_AT = { ofMany: 4, named: 16, unnamed: 64 };
+const LOOKED_AT = { ofMany: 4, named: 16, unnamed: 64, unnamedInAll: 256 };
 
 /** For sorting. Null for a name that has no time. */
 export function namedTime(path: string): number | null {
@@ -59,7 +59,7 @@ async function split(files: string[], acrossGaps: boolean, options: OpenOptions)
   const separate = files.map((file) => [file]);
   const times = new Map(files.map((file) => [file, namedTime(file)]));
   const named = times.get(files[0]!) !== null;
-  if (files.length === 1 || (!named && files.length > LOOKED_AT.unnamed)) return separate;
+  if (files.length === 1) return separate;
   const sorted = files.toSorted((a, b) => (named ? times.get(a)! - times.get(b)! : byName(a, b)));
   const whole = named && (acrossGaps || files.length > LOOKED_AT.named);
 
@@ -83,7 +83,16 @@ async function split(files: string[], acrossGaps: boolean, options: OpenOptions)
  */
 export async function findRuns(files: string[], acrossGaps: boolean, options: OpenOptions): Promise<string[][]> {
   const runs: string[][] = [];
-  for (const own of Map.groupBy(files, cameraOf).values()) runs.push(...(await split(own, acrossGaps, options)));
+  const cameras = [...Map.groupBy(files, cameraOf).values()];
+  // Files with no time in their names must each be opened, which would hold up a large archive.
+  const unnamed = cameras.filter((own) => own.length > 1 && namedTime(own[0]!) === null);
+  const unread = new Set(unnamed.filter((own) => own.length > LOOKED_AT.unnamed));
+  if (unnamed.filter((own) => !unread.has(own)).flat().length > LOOKED_AT.unnamedInAll)
+    for (const own of unnamed) unread.add(own);
+  for (const own of cameras) {
+    for (const run of unread.has(own) ? own.map((file) => [file]) : await split(own, acrossGaps, options))
+      runs.push(run);
+  }
   const order = new Map(files.map((file, i) => [file, i]));
   return runs.sort((a, b) => order.get(a[0]!)! - order.get(b[0]!)!);
 }

@@ -20,10 +20,17 @@ export const surveyed = new Signal();
 /** Evens out letter case and full-width forms. */
 export const folded = (text: string): string => text.normalize('NFKC').toLowerCase();
 
-/** Whether a text has every word of a search. */
-export function matcher(search: string): (text: string) => boolean {
+/** Whether a text, once folded, has every word of a search. */
+export function matcher(search: string, fold = folded): (text: string) => boolean {
   const words = folded(search).split(/\s+/).filter(Boolean);
-  return (text) => words.length === 0 || words.every((word) => folded(text).includes(word));
+  return (text) => words.length === 0 || words.every((word) => fold(text).includes(word));
+}
+
+const foldedNames = new WeakMap<Source, string>();
+
+function foldedName(source: Source): string {
+  if (!foldedNames.has(source)) foldedNames.set(source, folded(`${fileName(source.path)} ${source.day ?? ''}`));
+  return foldedNames.get(source)!;
 }
 
 /** Undefined until enough of the source has been read to tell. */
@@ -46,10 +53,10 @@ function covers(source: Source): boolean | undefined {
 /** The entries that the filters let through, each with its place in the playlist from 1. `unknown` may yet join them. */
 export function filtered(): { entries: { source: Source; entry: number }[]; unknown: Source[] } {
   const { playlist, filter, filterMoment } = ui();
-  const matches = matcher(filter);
+  const matches = matcher(filter, (name) => name);
   const named = playlist
     .map((source, i) => ({ source, entry: i + 1 }))
-    .filter(({ source }) => matches(`${fileName(source.path)} ${source.day ?? ''}`));
+    .filter(({ source }) => matches(foldedName(source)));
   if (!filterMoment) return { entries: named, unknown: [] };
   const answers = named.map(({ source }) => covers(source));
   return {

@@ -94,7 +94,7 @@ test('a box stays on its object through seeking, reverse, rotation, flip and zoo
     await expect
       .poll(async () => {
         const pixels = await screen();
-        // The square's four sides each have the box's line just outside them.
+        // The square's four sides each have the box's line on them.
         const [left, top, right, bottom] = pixels.boundsOf(WHITE, 4);
         const [x, y, across, down] = [
           left * 0.2 + right * 0.8,
@@ -109,7 +109,7 @@ test('a box stays on its object through seeking, reverse, rotation, flip and zoo
           (n) => [x, bottom + n * down],
         ];
         return sides.map((side) =>
-          [1, 2, 3, 4].some((n) => pixels.at(...side(n)).every((level, i) => Math.abs(level - VEHICLE[i]) < 40)),
+          [-2, -1, 1, 2, 3].some((n) => pixels.at(...side(n)).every((level, i) => Math.abs(level - VEHICLE[i]) < 40)),
         );
       })
       .toEqual([true, true, true, true]);
