@@ -43,6 +43,10 @@ function decode(bytes: Uint8Array): { text: string; doubtAt?: number } {
   const wide = wideEncoding(bytes);
   const unicode = wide ? new TextDecoder(wide).decode(bytes) : strictly('utf-8', bytes);
   if (unicode !== null) return { text: unicode };
+  // A stray byte does not make UTF-8 anything else, and other encodings seldom form more good sequences than bad.
+  const lenient = new TextDecoder().decode(bytes);
+  if (lenient.replace(/[\0-\x7f\ufffd]/g, '').length > 2 * lenient.replace(/[^\ufffd]/g, '').length)
+    return { text: lenient };
   const [western, japanese] = [new TextDecoder('windows-1252').decode(bytes), strictly('shift_jis', bytes)];
   if (japanese === null) return { text: western };
   const score = [...japanese.matchAll(/[^\0-\x7f]+/g)].reduce((sum, run) => sum + leaning(run), 0);

@@ -26,6 +26,11 @@ function legacy(text, encoding) {
 }
 
 describe('a text file', () => {
+  test('in UTF-8 stays so with one stray byte', async () => {
+    const bytes = Buffer.concat([Buffer.from('Café crème 返品'), Buffer.of(0xe9, 0x21)]);
+    expect(await readText(save('a.txt', bytes))).toBe('Café crème 返品\ufffd!');
+  });
+
   test.each([
     ['玄関の売上 1,200円\nﾚｼﾞ ｺｰﾋｰ', 'shift_jis'],
     ['12:00,円', 'shift_jis'],
