@@ -41,6 +41,8 @@ const savedTile = z.object({
   overlayFiles: z.array(pathSchema),
   /** Where play stood, from its first frame. */
   elapsedMs: z.number(),
+  /** When it began, if that was known only from the file's date, which copying changes. */
+  datedAt: z.optional(z.number()),
 });
 
 export const workspaceSchema = z.object({

@@ -7,6 +7,9 @@ export const window = {
     'drop-needs-desktop': 'This window cannot see where dropped files are. Use "Add files" instead.',
     saved: 'Saved as {{file}}',
     'size-refused': 'The window cannot be made to show {{width}}×{{height}} on this screen.',
+    'dates-changed':
+      'Some files are timed only by their dates, which have changed. Their clocks are corrected back to what the workspace had.',
+    'dialog-elsewhere': 'Yagura is asking something in its first window.',
   },
   action: {
     close: 'Close',
@@ -160,6 +163,7 @@ export const window = {
     workspace: 'Open a workspace (.yagura)',
     'save-workspace': 'Save the workspace',
     overlay: 'Add subtitles, sales, analytics or a picture',
+    'bad-name': 'Type only a name here, with no slash. The folder goes in the field above.',
   },
   'go-to': {
     title: 'Go to',

@@ -1,4 +1,5 @@
 import type { PickKind } from '../../common/api/desktop.ts';
+import { isAddress } from '../../common/recording.ts';
 import type { MessageKey } from '../../locales/translator.ts';
 import { desktop } from './engine.ts';
 import { changeSettings, notify, setUi, ui } from './store.ts';
@@ -12,14 +13,21 @@ export interface Picking {
   use: (paths: string[]) => Promise<unknown>;
 }
 
+/** Where the user last picked something, or else where the footage is. */
+export const startFolder = (): string =>
+  ui().settings.lastFolder ||
+  (ui()
+    .playlist.find(({ path }) => !isAddress(path))
+    ?.path.replace(/[^\\/]*$/, '') ??
+    '');
+
 /** Asks for paths, with the system's dialog where the shell has one. */
 export async function pickPaths(picking: Picking): Promise<void> {
   if (!desktop) return setUi({ dialog: { kind: 'picker', picking } });
-  const { lastFolder } = ui().settings;
   const paths = await desktop.pick(
     picking.picks,
     ui().words.t(picking.title),
-    [lastFolder, picking.name].filter(Boolean).join('/'),
+    [startFolder(), picking.name].filter(Boolean).join('/'),
   );
   if (paths[0])
     await Promise.all([changeSettings({ lastFolder: paths[0].replace(/[^\\/]*$/, '') }), picking.use(paths)]);

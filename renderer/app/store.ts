@@ -2,7 +2,7 @@ import { create } from 'zustand';
 import type { Bookmark } from '../../common/api/documents.ts';
 import type { Welcome } from '../../common/api/engine.ts';
 import { chooseLanguage, DEFAULT_SETTINGS, type SettingPage, type Settings } from '../../common/api/settings.ts';
-import { toProblem } from '../../common/errors.ts';
+import { type ErrorCode, toProblem } from '../../common/errors.ts';
 import type { Source } from '../../common/recording.ts';
 import { createTranslator, type Translator } from '../../locales/translator.ts';
 import type { Series } from '../capture/series.ts';
@@ -41,6 +41,8 @@ export interface UiState {
   filterMoment: boolean;
   recent: string[];
   bookmarks: Bookmark[];
+  /** The overlays that are on only because the demo asked for them. */
+  demoOverlays: Settings['overlays'];
   saleSearch: string;
   motionOnly: boolean;
   /** The command that the next rectangle drawn on a tile is for. */
@@ -71,6 +73,7 @@ export const useUi = create<UiState>(() => ({
   filterMoment: false,
   recent: [],
   bookmarks: [],
+  demoOverlays: [],
   saleSearch: '',
   motionOnly: false,
   tool: null,
@@ -96,7 +99,7 @@ const SAVE_DELAY_MS = 200;
 let unsaved: { changes: Partial<Settings>; saved: Promise<void> } | undefined;
 
 /** Takes effect at once. Changes in quick succession, as from a slider, are saved together. */
-export function changeSettings(changes: Partial<Settings>): Promise<void> {
+export function changeSettings(changes: Partial<Settings>, stored = changes): Promise<void> {
   setUi({ settings: { ...ui().settings, ...changes } });
   if (changes.language) setLanguage(changes.language);
   unsaved ??= {
@@ -107,7 +110,7 @@ export function changeSettings(changes: Partial<Settings>): Promise<void> {
       return engine.saveSettings(batch);
     }),
   };
-  Object.assign(unsaved.changes, changes);
+  Object.assign(unsaved.changes, stored);
   return unsaved.saved;
 }
 
@@ -126,8 +129,11 @@ export function notify(text: string, isError = false): void {
   if (!isError) setTimeout(() => dismissNotice(id), NOTICE_MS);
 }
 
+/** Nothing has gone wrong: there is only nothing to do. */
+const PASSING: ErrorCode[] = ['no-more', 'no-footage', 'no-picture', 'no-motion', 'no-sales', 'same-tile'];
+
 export function reportError(error: unknown): void {
   const problem = toProblem(error);
   if (problem.code === 'internal') logError(error instanceof Error ? (error.stack ?? error.message) : String(error));
-  notify(ui().words.problem(problem), true);
+  notify(ui().words.problem(problem), !PASSING.includes(problem.code));
 }

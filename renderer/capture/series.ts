@@ -47,11 +47,14 @@ export class Series {
     const { tile } = this;
     if (!tile.footage || !player.isOpen(tile)) return this.stop();
     const { table } = tile.footage;
-    const { positionMs, seeks, playing, clock } = player.transportOf(tile);
-    const atMs = positionMs - tile.originMs;
+    const { positionMs, seeks, playing, clock, loop } = player.transportOf(tile);
     const way = Math.sign(clock.rate);
-    // What the user jumps over, or a repeat comes back over, is not captured.
-    if (seeks !== this.#moves || (atMs - this.#seenMs) * way < -1) this.#dueMs = atMs;
+    const cameBack = (positionMs - tile.originMs - this.#seenMs) * way < -1;
+    // Once round a repeat is all that there is to capture.
+    const lapped = cameBack && seeks === this.#moves && playing && loop;
+    const atMs = (lapped ? (way > 0 ? lapped.to - 1 : lapped.from) : positionMs) - tile.originMs;
+    // What the user jumps over is not captured.
+    if (seeks !== this.#moves || (cameBack && !lapped)) this.#dueMs = atMs;
     [this.#moves, this.#seenMs] = [seeks, atMs];
     while (!this.#closed) {
       const { every, unit } = this.plan;
@@ -64,8 +67,8 @@ export class Series {
       const frame = table.shownAt(nextMs);
       if (frame !== null) this.#take(frame);
     }
-    if (!this.#closed && !playing && (way > 0 ? atMs >= table.data.durationMs - 1 : atMs <= 0) && this.#taken.size > 1)
-      this.stop();
+    const atEnd = !playing && (way > 0 ? atMs >= table.data.durationMs - 1 : atMs <= 0) && this.#taken.size > 1;
+    if (!this.#closed && (lapped || atEnd)) this.stop();
   }
 
   #take(frame: number): void {

@@ -30,9 +30,10 @@ const timeIn = (tile: Tile, elapsedMs: number): string =>
 
 function setOverlays(kinds: OverlayKind[], on: boolean): Promise<unknown> {
   const others = ui().settings.overlays.filter((kind) => !kinds.includes(kind));
-  return Promise.all([changeSettings({ overlays: on ? [...others, ...kinds] : others }), readyOverlays()]).then(
-    () => undefined,
-  );
+  const overlays = on ? [...others, ...kinds] : others;
+  setUi({ demoOverlays: ui().demoOverlays.filter((kind) => !kinds.includes(kind)) });
+  const chosen = overlays.filter((kind) => !ui().demoOverlays.includes(kind));
+  return Promise.all([changeSettings({ overlays }, { overlays: chosen }), readyOverlays()]).then(() => undefined);
 }
 
 /** Whoever adds a file wants to see it, so the kinds that it brings are switched on. */

@@ -38,7 +38,12 @@ async function demo(): Promise<void> {
   await closeAll();
   await player.setSynced(true);
   // They are on for the demo, and are not saved as the user's choice.
-  setUi({ settings: { ...ui().settings, overlays: ['objects', 'rules', 'pos'] } });
+  const { settings, demoOverlays } = ui();
+  const added = (['objects', 'rules', 'pos'] as const).filter((kind) => !settings.overlays.includes(kind));
+  setUi({
+    settings: { ...settings, overlays: [...settings.overlays, ...added] },
+    demoOverlays: [...demoOverlays, ...added],
+  });
   await addPaths(files, { at: DEMO_OPENS_AT }, false);
   await Promise.all(player.loaded.map(watchZone));
 }

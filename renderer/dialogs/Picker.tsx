@@ -2,6 +2,7 @@ import { ArrowUp, Download, Film, HardDrive, House, Monitor } from 'lucide-react
 import { useCallback, useEffect, useRef, useState } from 'react';
 import type { FolderListing, Place } from '../../common/api/engine.ts';
 import { type Problem, toProblem } from '../../common/errors.ts';
+import { startFolder } from '../app/picking.ts';
 import { fileName } from '../../common/recording.ts';
 import { engine } from '../app/engine.ts';
 import type { Picking } from '../app/picking.ts';
@@ -58,7 +59,7 @@ export function Picker({ picks, title, name: offered, use: take }: Picking) {
   useEffect(() => {
     engine.places().then(setPlaces, reportError);
     // The last folder may have been on a stick that is gone.
-    void Promise.resolve(ui().settings.lastFolder)
+    void Promise.resolve(startFolder())
       .then(visit)
       .then((found) => found || visit('~'));
   }, [visit]);
@@ -100,11 +101,13 @@ export function Picker({ picks, title, name: offered, use: take }: Picking) {
     ? describe(problem)
     : replaces
       ? t('picker.replaces', { file: fullName })
-      : picks === 'save' || picks === 'file'
-        ? ''
-        : selected.size > 0
-          ? t('picker.selected', { selected: selected.size })
-          : t('picker.hint');
+      : picks === 'save' && !nameIsGood
+        ? t('picker.bad-name')
+        : picks === 'save' || picks === 'file'
+          ? ''
+          : selected.size > 0
+            ? t('picker.selected', { selected: selected.size })
+            : t('picker.hint');
   const labels = {
     save: replaces ? 'picker.replace' : 'action.save',
     file: 'picker.choose',

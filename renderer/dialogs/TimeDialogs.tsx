@@ -12,7 +12,19 @@ import { useEntry } from './use-entry.ts';
 
 /** For each way of saying where: the present position in it, and the typed text as `seek` takes it. */
 const WAYS = {
-  wall: { now: (lead: Tile, atMs: number) => formatReading(lead.readingAt(atMs)), typed: (text: string) => text },
+  wall: {
+    now: (lead: Tile, atMs: number) => formatReading(lead.readingAt(atMs)),
+    // Bare digits are a time of day here, and seconds from the start anywhere else.
+    typed: (text: string) =>
+      text
+        .normalize('NFKC')
+        .trim()
+        .replace(
+          /^(\d\d?)(\d\d)?(\d\d)?([.,]\d+)?$/,
+          (_, hour: string, minute?: string, second?: string, fraction?: string) =>
+            `${hour}:${minute ?? '00'}:${second ?? '00'}${fraction ?? ''}`,
+        ),
+  },
   elapsed: {
     now: (_: Tile, atMs: number) => formatDuration(atMs - player.transport.extent!.from),
     typed: (text: string) => text.replace(/^\s*[+＋]?/, '+'),

@@ -39,8 +39,8 @@ export function PicturePanel({ tile }: { tile: Tile }) {
         <span className="panel-grow" />
         <CommandButton {...choice('rotate', 'left')} icon={<RotateCcw />} />
         <CommandButton {...choice('rotate', 'right')} icon={<RotateCw />} />
-        <CommandButton {...choice('flip', 'horizontal')} icon={<FlipHorizontal2 />} />
-        <CommandButton {...choice('flip', 'vertical')} icon={<FlipVertical2 />} />
+        <CommandButton {...choice('flip', 'horizontal')} icon={<FlipVertical2 />} />
+        <CommandButton {...choice('flip', 'vertical')} icon={<FlipHorizontal2 />} />
       </div>
       {ADJUSTMENT_NAMES.map((name) => (
         <LabelledSlider

@@ -3,9 +3,10 @@ import { YaguraError } from '../../common/errors.ts';
 import { PLAIN_VIEW } from '../../common/view.ts';
 import { engine } from '../app/engine.ts';
 import { player } from '../app/player.ts';
-import { reportError, setUi, ui } from '../app/store.ts';
+import { notify, reportError, setUi, ui } from '../app/store.ts';
 import { closeOtherWindows, openWindow } from '../app/windows.ts';
 import { setBookmarks } from '../bookmarks/bookmarks.ts';
+import type { Tile } from '../player/tile.ts';
 import { addToPlaylist, noteRecent } from '../playlist/list.ts';
 import { opened, saveCorrection } from '../playlist/opening.ts';
 
@@ -28,6 +29,7 @@ export async function saveWorkspace(path: string, replace: boolean): Promise<voi
         view: tile.view,
         overlayFiles: tile.overlayFiles,
         elapsedMs,
+        datedAt: tile.footage?.info.start.source === 'file-date' ? tile.footage.info.start.at : undefined,
       };
     }),
   }));
@@ -40,6 +42,17 @@ export async function saveWorkspace(path: string, replace: boolean): Promise<voi
   };
   await engine.writeWorkspace(path, workspace, replace);
   await noteRecent([path]);
+}
+
+/** Footage whose file has got another date is corrected back to the one that it had. */
+async function keepDate(tile: Tile, datedAt: number | undefined): Promise<void> {
+  if (datedAt === undefined) return;
+  await player.changed.until(() => (tile.footage?.info.indexed ?? 1) === 1 || !player.isOpen(tile));
+  const start = tile.footage?.info.start;
+  if (start?.source !== 'file-date' || start.at === datedAt) return;
+  const offsetMs = tile.correctionMs + Math.round(datedAt - start.at);
+  await Promise.all([player.correct(tile, offsetMs), saveCorrection(tile.source, { offsetMs })]);
+  notify(ui().words.t('app.dates-changed'));
 }
 
 /** Takes the place of what is open, and stands paused where it was saved. Its bookmarks join the user's own. */
@@ -79,6 +92,7 @@ export async function openWorkspace(path: string): Promise<void> {
   await noteRecent([path]);
 
   await opened(placed.map(({ tile }) => tile));
+  await Promise.all(placed.map(({ tile, datedAt }) => keepDate(tile, datedAt)));
   const leading = placed.filter(({ tile }) => tile.footage && (!sync || tile === player.lead));
   await Promise.all(
     leading.map(async ({ tile, elapsedMs }) => {

@@ -194,4 +194,6 @@ test('continuous capture saves exactly the frames that are due, at any speed, up
   const stopped = () =>
     app.ctl('capture-series', 100, 'seconds').then(() => page.getByRole('button', { name: 'Stop capturing' }).click());
   expect(await captured(stopped)).toEqual([0]);
+  for (const command of ['pause', 'rate 1', 'loop #10 #15', 'seek #10']) await app.ctl(...command.split(' '));
+  expect(await captured(() => app.ctl('capture-series', 2, 'frames', 10))).toEqual([400, 480, 560]);
 });
