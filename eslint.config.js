@@ -4,14 +4,14 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
-const FOLDERS = ['common', 'media', 'main', 'renderer', 'locales', 'bench', 'test', 'scripts', 'bin'];
+const FOLDERS = ['common', 'media', 'streaming', 'main', 'renderer', 'locales', 'bench', 'test', 'scripts', 'bin'];
 
 const NODE = { regex: '^(node:|node-av|electron$|ws$)', message: 'This code runs in the page.' };
 const REACT = { regex: '^(react|zustand|radix-ui)|\\.tsx$|/app/', message: 'The player knows nothing of React.' };
 const FFMPEG = {
-  regex: '^node-av|/media/(?!(file|folder|text|checksum|output|motion/(cache|map))\\.ts$)',
+  regex: '^node-av|/streaming/|/media/(?!(file|folder|text|checksum|output|motion/(cache|map))\\.ts$)',
   allowTypeImports: true,
-  message: 'FFmpeg is loaded only in the media process.',
+  message: 'FFmpeg is loaded only in the media and live processes.',
 };
 
 /** The folders that `files` may import from besides their own, and what else is barred. */
@@ -56,8 +56,10 @@ export default defineConfig(
   imports('common/**', [], NODE),
   imports('locales/**', ['common'], NODE),
   imports('media/**', ['common']),
-  imports('main/**', ['common', 'media', 'locales'], FFMPEG),
-  imports('main/media-process/{entry,link,reader,viewer,motion-searches}.ts', ['common', 'media']),
+  imports('streaming/**', ['common', 'media']),
+  imports('main/**', ['common', 'media', 'streaming', 'locales'], FFMPEG),
+  imports('main/media-process/{entry,child,link,reader,viewer,motion-searches}.ts', ['common', 'media']),
+  imports('main/live-process/**', ['common', 'media', 'streaming']),
   imports('renderer/**', ['common', 'locales'], NODE),
   imports('renderer/player/**', ['common'], NODE, REACT),
 );

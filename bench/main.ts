@@ -3,6 +3,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { benchIndex } from './indexing.ts';
 import { benchLength } from './length.ts';
+import { benchDelay, benchLiveWall, benchRelay, benchViewers } from './live.ts';
 import { type Finding, isMet, print } from './report.ts';
 import { benchMotion, benchPlaylist, benchRepeat } from './review.ts';
 import { benchWall, WALLS } from './wall.ts';
@@ -16,6 +17,10 @@ const BENCHMARKS: Record<string, (rounds: number) => Promise<Finding>> = {
   motion: benchMotion,
   repeat: benchRepeat,
   playlist: benchPlaylist,
+  delay: benchDelay,
+  '16-live': benchLiveWall,
+  relay: benchRelay,
+  viewers: benchViewers,
 };
 
 const { values, positionals } = parseArgs({

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { VirtualScreen } from './instruments/virtual-screen.ts';
 
-export type Player = 'mpv' | 'yagura';
+export type Player = 'mpv' | 'mpv-live' | 'yagura';
 
 export const YAGURA = join(import.meta.dirname, '../bin/yagura.js');
 const SCREEN = { width: 1920, height: 1080 };
@@ -25,10 +25,11 @@ export async function withWall<Result>(
   await using screen = await VirtualScreen.open(SCREEN);
   const side = Math.ceil(Math.sqrt(files.length));
   const [width, height] = [SCREEN.width / side, SCREEN.height / side];
-  if (player === 'mpv') {
+  if (player !== 'yagura') {
     files.forEach((file, i) => {
       screen.start('mpv', [
         ...MPV_TUNING,
+        ...(player === 'mpv-live' ? ['--profile=low-latency', '--untimed'] : []),
         `--geometry=${width}x${height}+${(i % side) * width}+${Math.floor(i / side) * height}`,
         file,
       ]);

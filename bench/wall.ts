@@ -3,7 +3,7 @@ import { setTimeout } from 'node:timers/promises';
 import { cached, clip, steadyStamps } from './instruments/footage.ts';
 import { machineSeconds, memoryMb } from './instruments/processes.ts';
 import type { VirtualScreen } from './instruments/virtual-screen.ts';
-import { type Player, temporaryHome, withWall } from './players.ts';
+import { temporaryHome, withWall } from './players.ts';
 import { type Finding, median, medians, quantile } from './report.ts';
 
 /** All at 25 frames a second, with a keyframe every two seconds. */
@@ -73,7 +73,7 @@ type Figures = Awaited<ReturnType<typeof measure>>;
 /** The players take turns, so that a machine whose speed drifts treats both alike. Each figure is a median. */
 export async function benchWall(name: WallName, rounds: number): Promise<Finding> {
   const files = wallFootage(name);
-  const runs: Record<Player, Figures[]> = { mpv: [], yagura: [] };
+  const runs: Record<'mpv' | 'yagura', Figures[]> = { mpv: [], yagura: [] };
   for (let round = 0; round < rounds; round++) {
     using home = temporaryHome();
     for (const player of ['mpv', 'yagura'] as const)

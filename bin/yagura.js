@@ -13,6 +13,9 @@ function fail(message) {
   process.exit(1);
 }
 
+// Other users can read a process's arguments, and an address may hold a password.
+if (process.argv.some((arg) => /:\/\/.*[@=]|^rtmps?:/.test(arg))) process.title = 'yagura';
+
 if (!existsSync(entry)) fail('Not built yet. Run "npm run build" in the project\'s folder.');
 if (!node)
   fail(`Needs Node ${NODE_MAJOR} or later, and none was installed for ${process.platform} on ${process.arch}.`);

@@ -43,6 +43,29 @@ export interface Overlays {
   problems: Problem[];
 }
 
+/** What a source says is so at one time. It replaces what it said before of those types, even if it is nothing. */
+export interface Report {
+  atMs: number;
+  types: Figure['type'][];
+  figures: Figure[];
+}
+
+/** How long a report stands when no other follows. Dahua sends one or two a second. */
+export const STALE_MS = 1200;
+
+/** Each report stands until the next on the same type. */
+export function marksOfReports(all: Report[]): Mark[] {
+  const next = new Map<Figure['type'], number>();
+  const moments = [...Map.groupBy(all, ({ atMs }) => atMs)].sort(([a], [b]) => b - a);
+  return moments.flatMap(([from, reports]) => {
+    const marks = reports.flatMap(({ figures }) =>
+      figures.map((figure) => ({ ...figure, from, to: Math.min(from + STALE_MS, next.get(figure.type) ?? Infinity) })),
+    );
+    for (const type of reports.flatMap(({ types }) => types)) next.set(type, from);
+    return marks;
+  });
+}
+
 export const MAX_MARKS = 300_000;
 const BRIEF_MS = 10_000;
 

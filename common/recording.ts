@@ -1,9 +1,10 @@
+import { addressName } from './address.ts';
 import type { MessageValues, Problem } from './errors.ts';
 import type { Rotation, Size } from './picture.ts';
 import type { Span } from './time/spans.ts';
 import type { EpochMs } from './time/units.ts';
 
-/** One camera's footage: in a file, a run of files, a memory card or a folder of stills. Channels count from 1. */
+/** One camera's footage: in a file, a run of files, a memory card, a folder of stills or a stream. Channels count from 1. */
 export interface Source {
   path: string;
   channel: number;
@@ -15,14 +16,18 @@ export interface Source {
   rate?: number;
   /** A healthy file of the same camera, for an MP4 that has lost its index. */
   reference?: string;
+  /** For a stream: which held copy of its last moments. It is never stored. */
+  held?: string;
 }
 
 export const sourceKey = ({ path, channel, day = '' }: Source): string => `${channel}:${day}:${path}`;
 export const fileName = (path: string): string => path.split(/[\\/]/).findLast(Boolean) ?? path;
+export const stemOf = (path: string): string => fileName(path).replace(/(?<=.)\.[^.]*$/, '');
 export const isAddress = (source: string): boolean => /^[a-z][a-z0-9+.-]+:\/\//i.test(source);
+export const sourceName = (path: string): string => (isAddress(path) ? addressName(path) : fileName(path));
 
 /** Where a wall time came from, most trusted first. */
-export const CLOCK_SOURCES = ['stream', 'container', 'sidecar', 'name', 'file-date'] as const;
+export const CLOCK_SOURCES = ['stream', 'container', 'sidecar', 'arrival', 'name', 'file-date'] as const;
 export type ClockSource = (typeof CLOCK_SOURCES)[number];
 
 /** The wall time of a recording's first frame. */

@@ -1,9 +1,11 @@
 import { cli } from './en/cli.ts';
 import { commands } from './en/commands.ts';
+import { live } from './en/live.ts';
 import { problems } from './en/problems.ts';
+import { viewer } from './en/viewer.ts';
 import { window } from './en/window.ts';
 
-export const en = { ...window, ...commands, ...cli, ...problems };
+export const en = { ...window, ...commands, ...cli, ...problems, ...live, ...viewer };
 
 /** Every other language has exactly these keys. */
 export type Messages = typeof en;

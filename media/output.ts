@@ -4,6 +4,16 @@ import { dirname, join } from 'node:path';
 import { YaguraError } from '../common/errors.ts';
 import { writeError } from './file.ts';
 
+const MOST_NAME_BYTES = 200;
+
+/** A name that every system takes, and that cannot lead out of its folder. */
+export function safeName(text: string): string {
+  const characters = Array.from(text.replace(/[\\/:*?"<>|\p{Cc}]/gu, '-').replace(/^[. ]+|[. ]+$/g, ''));
+  // Its end is kept, since that is where the time is.
+  while (Buffer.byteLength(characters.join('')) > MOST_NAME_BYTES) characters.shift();
+  return characters.join('').replace(/^(con|prn|aux|nul|com\d|lpt\d)?$/i, '_$1');
+}
+
 /** Has `write` fill a temporary file, which gets its name only when whole. */
 export async function writeWhole(
   path: string,

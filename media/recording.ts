@@ -3,8 +3,10 @@ import type { FrameTable } from '../common/frame-table.ts';
 import { MAX_FRAMES } from '../common/limits.ts';
 import { fileName, type RecordingInfo, type Source, type VideoInfo, type Warning } from '../common/recording.ts';
 import { lastAtOrBefore } from '../common/search.ts';
-import type { Decodable, Packets } from './decode/frame-decoder.ts';
+import type { Packets } from './decode/frame-decoder.ts';
+import { SoundReader } from './decode/sound-reader.ts';
 import type { VideoTrack } from './formats/format.ts';
+import type { Playable, SoundSource } from './playable.ts';
 import { describeRecording } from './recording-info.ts';
 import { joinParts, type Placement } from './sources/join.ts';
 import type { OpenOptions, Part } from './sources/part.ts';
@@ -14,7 +16,7 @@ import { type Plan, planOf } from './sources/plan.ts';
 const JOIN_EVERY_MS = 400;
 
 /** One camera's footage, from one file or many. It can be played as soon as its first pictures are indexed. */
-export class Recording implements Decodable {
+export class Recording implements Playable {
   readonly name: string;
   table!: FrameTable;
   placements: Placement[] = [];
@@ -92,6 +94,10 @@ export class Recording implements Decodable {
       },
       close: async () => open?.packets.close(),
     };
+  }
+
+  sound(): SoundSource {
+    return new SoundReader(this);
   }
 
   async [Symbol.asyncDispose](): Promise<void> {

@@ -11,7 +11,7 @@ import { Deinterlacer } from './decode/deinterlacer.ts';
 import { FrameDecoder } from './decode/frame-decoder.ts';
 import { encodeStill } from './decode/still.ts';
 import { writeWhole } from './output.ts';
-import type { Recording } from './recording.ts';
+import type { Playable } from './playable.ts';
 
 export interface SnapshotRequest {
   /** A frame's number, or a time. */
@@ -47,7 +47,7 @@ function elapsedAt(time: TypedTime, start: Start, table: FrameTable): number {
 }
 
 /** Writes one frame of a wholly indexed recording as a picture file. */
-export async function snapshot(recording: Recording, request: SnapshotRequest, threads: number): Promise<Snapshot> {
+export async function snapshot(recording: Playable, request: SnapshotRequest, threads: number): Promise<Snapshot> {
   const { name: file, table, info } = recording;
   if (!info.video) throw new YaguraError('sound-only', { file });
   const elapsed = typeof request.which === 'number' ? null : elapsedAt(request.which, info.start, table);

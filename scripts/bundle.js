@@ -1,5 +1,5 @@
 // Builds dist/: the scaler, the page, and the Node programs with their JavaScript dependencies inside.
-import { mkdirSync, rmSync } from 'node:fs';
+import { copyFileSync, mkdirSync, rmSync } from 'node:fs';
 import react from '@vitejs/plugin-react';
 import asc from 'assemblyscript/asc';
 import { build as bundle } from 'rolldown';
@@ -28,6 +28,17 @@ await buildPage({
   },
 });
 
+// A share's viewers get these files by name.
+await bundle({
+  input: 'renderer/viewer/viewer.ts',
+  external: ['hls.js', 'mpegts.js'],
+  output: { file: 'dist/viewer/viewer.js', minify: true, paths: (name) => `./${name}` },
+  transform: { target: 'safari15' },
+});
+for (const [name, input] of Object.entries({ 'hls.js': 'hls.js/light', 'mpegts.js': 'mpegts.js' }))
+  await bundle({ input, platform: 'browser', output: { file: `dist/viewer/${name}`, minify: true } });
+for (const name of ['index.html', 'viewer.css']) copyFileSync(`renderer/viewer/${name}`, `dist/viewer/${name}`);
+
 const forNode = {
   platform: 'node',
   external: [/^node-av/, 'electron', 'electron-store', 'bufferutil', 'utf-8-validate'],
@@ -38,6 +49,7 @@ await bundle({
   input: {
     cli: 'main/cli/entry.ts',
     'media-process': 'main/media-process/entry.ts',
+    'live-process': 'main/live-process/entry.ts',
     electron: 'main/electron/main.ts',
   },
   output: { dir: 'dist/main', chunkFileNames: 'part-[name].js' },

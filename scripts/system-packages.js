@@ -11,6 +11,17 @@ const onPath = (...programs) =>
   );
 const onLinux = process.platform === 'linux';
 
+/** The servers and players that streams are tested against. They are known only by Debian's names. */
+export const STREAM_PEERS = [
+  ...['tools', 'libav', 'x', 'plugins-base', 'plugins-good', 'plugins-bad', 'plugins-ugly'].map(
+    (part) => `gstreamer1.0-${part}`,
+  ),
+  ...['gir1.2-gst-rtsp-server-1.0', 'python3-gi', 'glib-networking', 'pyflakes3', 'nginx-light', 'libnginx-mod-rtmp'],
+];
+const isInstalled = (name) =>
+  !onPath('dpkg-query') ||
+  spawnSync('dpkg-query', ['-Wf', '${db:Status-Status}', name], { encoding: 'utf8' }).stdout === 'installed';
+
 /** By Debian's name: how to tell that it is there, and what other systems call it. */
 const PACKAGES = {
   chromium: {
@@ -26,6 +37,9 @@ const PACKAGES = {
     dnf: 'google-noto-sans-cjk-fonts',
     pacman: 'noto-fonts-cjk',
   },
+  rtmpdump: { present: () => onPath('rtmpdump') },
+  openssl: { present: () => onPath('openssl') },
+  ...Object.fromEntries(STREAM_PEERS.map((name) => [name, { present: () => isInstalled(name) }])),
   mpv: { present: () => onPath('mpv') },
 };
 

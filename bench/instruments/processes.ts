@@ -45,3 +45,14 @@ export const memoryMb = (pids: number[]): number =>
     (sum, pid) => sum + Number(/^Pss:\s+(\d+)/m.exec(readOrEmpty(`/proc/${pid}/smaps_rollup`))?.[1] ?? 0),
     0,
   ) / 1024;
+
+/** In the processes themselves and in the system for them. */
+export const cpuSeconds = (pids: number[]): number =>
+  pids
+    .flatMap((pid) =>
+      readOrEmpty(`/proc/${pid}/stat`)
+        .replace(/^.*\) /s, '')
+        .split(' ')
+        .slice(11, 13),
+    )
+    .reduce((sum, ticks) => sum + Number(ticks) / TICKS_PER_SECOND, 0);

@@ -5,6 +5,7 @@ import { regionSchema, toRegion } from '../motion.ts';
 import { OVERLAY_KINDS } from '../overlays.ts';
 import { ADJUSTMENT_NAMES, aspectSchema, MAX_ZOOM } from '../view.ts';
 import { LAYOUTS, MAX_TILES, MAX_WINDOWS, toLayout } from './layouts.ts';
+import { SHARE_PROTOCOLS } from './live.ts';
 import {
   DROP_MODES,
   LANGUAGES,
@@ -13,6 +14,7 @@ import {
   PANELS,
   PLAY_ORDERS,
   SETTING_PAGE_NAMES,
+  SIDES,
   STILL_TYPES,
 } from './settings.ts';
 import { frameRateSchema } from './source.ts';
@@ -203,6 +205,30 @@ const PICTURE = {
   'clear-motion': none,
 } as const;
 
+const ofShare = {
+  args: z.tuple([whole(1), z.optional(z.enum(SHARE_PROTOCOLS))]),
+  usage: `N [${SHARE_PROTOCOLS.join('|')}]`,
+};
+
+const LIVE = {
+  'open-address': { args: z.tuple([z.optional(text)]), usage: '[URL]' },
+  'edit-address': onTile,
+  'forget-address': { args: z.tuple([text]), usage: 'URL' },
+  'go-live': onTile,
+  'live-readout': toggle,
+  share: { args: words.check(z.minLength(1)), usage: 'SOURCE...' },
+  'new-share': none,
+  'share-interface': { args: z.tuple([z.union([z.ipv4(), z.ipv6()])]), usage: 'ADDRESS' },
+  shares: none,
+  'stop-share': numbered,
+  'resume-share': numbered,
+  'delete-share': numbered,
+  'stop-desktop': none,
+  'clear-shares': none,
+  'copy-share': ofShare,
+  'share-code': ofShare,
+} as const;
+
 const WINDOW = {
   list: none,
   state: none,
@@ -220,6 +246,7 @@ const WINDOW = {
   'on-top': oneOf(ON_TOP_MODES),
   playlist: toggle,
   details: toggle,
+  side: oneOf(SIDES),
   panel: oneOf(PANELS),
   timeline: oneOf(['time', 'frame']),
   'zoom-in': none,
@@ -237,7 +264,7 @@ const WINDOW = {
 } as const;
 
 /** Everything a user can do. Menus, buttons, hotkeys, the palette and `yagura ctl` all name an entry of this table. */
-export const COMMANDS = { ...SOURCES, ...PLAYLIST, ...MOVING, ...PICTURE, ...WINDOW };
+export const COMMANDS = { ...SOURCES, ...PLAYLIST, ...MOVING, ...PICTURE, ...LIVE, ...WINDOW };
 
 export type CommandId = keyof typeof COMMANDS;
 export type CommandArgs<Id extends CommandId> = z.output<(typeof COMMANDS)[Id]['args']>;

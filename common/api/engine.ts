@@ -1,9 +1,11 @@
 import * as z from 'zod/mini';
+import { TRANSPORTS } from '../address.ts';
 import type { Problem } from '../errors.ts';
 import { MAX_KEYS } from '../limits.ts';
 import type { Checksum, Source } from '../recording.ts';
 import type { Lists } from './documents.ts';
 import { LAYOUTS } from './layouts.ts';
+import { LIVE_ARGUMENTS, type LiveApi } from './live.ts';
 import { REVIEW_ARGUMENTS, type ReviewApi } from './review.ts';
 import { LANGUAGES, type Settings, settingsSchema } from './settings.ts';
 import { pathSchema as path, sourceSchema } from './source.ts';
@@ -36,6 +38,7 @@ export const launchSchema = z.object({
   day: sourceSchema.shape.day,
   fps: sourceSchema.shape.rate,
   reference: sourceSchema.shape.reference,
+  transport: z.optional(z.enum(TRANSPORTS)),
   separate: z.optional(z.boolean()),
   sync: z.optional(z.boolean()),
   paused: z.optional(z.boolean()),
@@ -68,7 +71,7 @@ export interface Place {
   path: string;
 }
 
-export interface EngineApi extends ReviewApi {
+export interface EngineApi extends ReviewApi, LiveApi {
   /** Makes the caller the window that commands go to. */
   hello(): Promise<Welcome>;
   saveSettings(changes: Partial<Settings>): Promise<void>;
@@ -97,6 +100,7 @@ export interface EngineApi extends ReviewApi {
 /** The engine checks every call against this table before it runs. */
 export const ENGINE_ARGUMENTS: { [Name in keyof EngineApi]: z.ZodMiniType<Parameters<EngineApi[Name]>> } = {
   ...REVIEW_ARGUMENTS,
+  ...LIVE_ARGUMENTS,
   hello: z.tuple([]),
   saveSettings: z.tuple([z.partial(settingsSchema)]),
   expand: z.tuple([z.array(path), z.boolean()]),

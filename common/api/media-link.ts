@@ -3,7 +3,9 @@ import type { Problem } from '../errors.ts';
 import type { FrameData } from '../frame-table.ts';
 import { MAX_PICTURE_SIDE } from '../limits.ts';
 import type { Size } from '../picture.ts';
-import type { RecordingInfo } from '../recording.ts';
+import type { Report } from '../overlays.ts';
+import type { RecordingInfo, VideoInfo } from '../recording.ts';
+import type { LiveStamp, LiveStatus } from './live.ts';
 import { sourceSchema } from './source.ts';
 
 // The page asks for media over a WebSocket, in JSON arrays. Replies come down one endless HTTP response, which
@@ -25,11 +27,18 @@ const look = z.object({
   alone: z.boolean(),
 });
 
-/** A reader is one open recording, numbered by the page. */
+/** How a tile wants a live stream. With `overlays`, its pictures wait for the reports about them. */
+const wish = z.object({ decoder: z.enum(['webcodecs', 'engine']), look, overlays: z.boolean() });
+export type Wish = z.infer<typeof wish>;
+
+/** A reader is one open recording or stream, numbered by the page. */
 export const mediaRequestSchema = z.discriminatedUnion('op', [
   z.object({ op: z.literal('open'), reader: count, source: sourceSchema }),
   z.object({ op: z.literal('close'), reader: count }),
   z.object({ op: z.literal('picture'), reader: count, id: count, frame: count, look, threads: upTo(16, 1) }),
+  z.object({ op: z.literal('watch'), reader: count, wish: z.nullable(wish) }),
+  /** Until the next `watch`, the stream's last moments are read as a recording. `serial` is of the picture on screen. */
+  z.object({ op: z.literal('hold'), reader: count, serial: z.nullable(z.int()) }),
   z.object({ op: z.literal('cancel'), reader: count }),
   z.object({ op: z.literal('packets'), reader: count, id: count, from: count, count: upTo(256, 1) }),
   z.object({ op: z.literal('sound'), reader: count, id: count, fromMs: z.int(), lengthMs: upTo(2000, 1) }),
@@ -42,6 +51,13 @@ export type MediaReply =
   /** Sent after `open`, and again whenever the index has grown. */
   | { op: 'index'; reader: number; info: RecordingInfo; frames: FrameLists }
   | { op: 'failed'; reader: number; problem: Problem }
+  | { op: 'status'; reader: number; status: LiveStatus }
+  | { op: 'reports'; reader: number; reports: Report[] }
+  /** An index follows, unless there is nothing to hold. */
+  | { op: 'held'; reader: number; held: string | null; frame: number }
+  /** `video` comes with the first picture that it describes. */
+  | { op: 'live-packet'; reader: number; stamp: LiveStamp; video?: VideoInfo; key: boolean }
+  | { op: 'live-picture'; reader: number; stamp: LiveStamp; video?: VideoInfo; size: Size }
   /** Packed I420. The size is null for a frame that cannot be decoded. */
   | { op: 'picture'; id: number; size: Size | null }
   | { op: 'packets'; id: number; sizes: number[] }

@@ -11,6 +11,7 @@ export const DROP_MODES = ['off', 'some', 'keys'] as const;
 export type DropMode = (typeof DROP_MODES)[number];
 export const ON_TOP_MODES = ['never', 'playing', 'always'] as const;
 export const PANELS = ['details', 'picture', 'overlays', 'motion', 'bookmarks'] as const;
+export const SIDES = ['playlist', 'shares'] as const;
 export type Panel = (typeof PANELS)[number];
 export const NAME_FIELDS = ['camera', 'file', 'channel', 'date', 'time', 'frame'] as const;
 
@@ -44,6 +45,9 @@ export const settingsSchema = z.object({
   showDetails: z.boolean(),
   panel: z.enum(PANELS),
   lastFolder: z.string(),
+  liveReadout: z.boolean(),
+  /** The address that shares listen on. */
+  shareInterface: z.string(),
 });
 export type Settings = z.infer<typeof settingsSchema>;
 
@@ -79,6 +83,8 @@ export const DEFAULT_SETTINGS: Settings = {
   showDetails: true,
   panel: 'details',
   lastFolder: '',
+  liveReadout: false,
+  shareInterface: '0.0.0.0',
 };
 
 export function chooseLanguage(setting: Settings['language'], systemLocale: string): Language {

@@ -10,4 +10,5 @@ export const sourceSchema = z.object({
   day: z.optional(z.iso.date()),
   rate: z.optional(frameRateSchema),
   reference: z.optional(pathSchema),
+  held: z.optional(z.string()),
 });

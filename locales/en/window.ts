@@ -131,6 +131,7 @@ export const window = {
     sidecar: 'Its subtitle file',
     name: "The file's name",
     'file-date': "The file's date",
+    arrival: 'This computer, as pictures came',
   },
   decoder: {
     auto: 'Automatic',

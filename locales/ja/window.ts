@@ -133,6 +133,7 @@ export const window = {
     sidecar: '字幕ファイル',
     name: 'ファイル名',
     'file-date': 'ファイルの日付',
+    arrival: '受信時のコンピューターの時計',
   },
   decoder: {
     auto: '自動',

@@ -8,7 +8,8 @@ import { absolute } from './options.ts';
 /** The window has another working folder, so paths are made whole here. */
 function withAbsolutePaths(command: CommandId, args: string[]): string[] {
   const { usage } = COMMANDS[command];
-  if (usage.startsWith('SOURCE')) return args.map(absolute);
+  if (/^\[?SOURCE/.test(usage))
+    return args.map((arg) => (command === 'share' && arg === 'desktop' ? arg : absolute(arg)));
   return /^\[?(FILE|FOLDER)/.test(usage) ? args.map((arg, i) => (i === 0 ? absolute(arg) : arg)) : args;
 }
 

@@ -1,4 +1,5 @@
 import { CommanderError } from 'commander';
+import { withoutPasswords } from '../../common/address.ts';
 import { type ErrorCode, toProblem } from '../../common/errors.ts';
 import { createProgram } from './program.ts';
 import { oneLine, translatorFor } from './words.ts';
@@ -13,7 +14,7 @@ async function run(args: string[]): Promise<number> {
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
     const problem = toProblem(error);
-    console.error(`yagura: ${oneLine(words.problem(problem))}`);
+    console.error(`yagura: ${oneLine(withoutPasswords(words.problem(problem)))}`);
     return WRONG_USAGE.includes(problem.code) ? 2 : 1;
   }
 }

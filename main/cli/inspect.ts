@@ -1,5 +1,8 @@
+import { addressName } from '../../common/address.ts';
+import type { LiveStatus } from '../../common/api/live.ts';
+import { YaguraError } from '../../common/errors.ts';
 import { FrameTable } from '../../common/frame-table.ts';
-import type { RecordingInfo } from '../../common/recording.ts';
+import { isAddress, type RecordingInfo } from '../../common/recording.ts';
 import { formatDuration, formatInstant, formatZone } from '../../common/time/format.ts';
 import type { Translator } from '../../locales/translator.ts';
 import { checksums } from '../../media/checksum.ts';
@@ -47,12 +50,43 @@ function report(info: RecordingInfo, table: FrameTable, withFrames: boolean, wor
   };
 }
 
+/** Loaded only for an address. */
+const withStream: typeof import('./streams.ts').withStream = async (paths, ...rest) =>
+  paths.some(isAddress) ? (await import('./streams.ts')).withStream(paths, ...rest) : { paths };
+
+function describeStream(
+  { protocol, video, audio, metadata }: LiveStatus,
+  json: boolean | undefined,
+  { t }: Translator,
+): string {
+  const { codec, width, height } = video!;
+  if (json)
+    return JSON.stringify({
+      format: protocol,
+      live: true,
+      channels: 1,
+      video: { codec, width, height },
+      audio,
+      metadata,
+      clock: 'arrival',
+      gaps: [],
+      warnings: [],
+    });
+  return [
+    `${t('details.format')}: ${protocol}`,
+    `${t('details.video')}: ${codec} ${width}x${height}`,
+    `${t('details.sound')}: ${audio ? `${audio.codec} ${audio.sampleRate} Hz` : t('details.none')}`,
+  ].join('\n');
+}
+
 export async function info(
-  paths: string[],
+  given: string[],
   options: SourceOptions & { json?: boolean; frames?: boolean; sha256?: boolean },
   words: Translator,
 ): Promise<string> {
-  const found = await withSource(paths, options, async (media, source) => ({
+  const stream = await withStream(given, options.transport, (status) => Promise.resolve(status));
+  if ('result' in stream) return describeStream(stream.result, options.json, words);
+  const found = await withSource(stream.paths, options, async (media, source) => ({
     source,
     ...(await media.inspect(source)),
   }));
@@ -103,7 +137,15 @@ export async function snapshot(
   options: SourceOptions & { json?: boolean },
   { t }: Translator,
 ): Promise<string> {
-  const made = await withSource(paths, options, (media, source) => media.snapshot(source, request));
+  const stream = await withStream(paths, options.transport, (_, live, access) => {
+    const { which } = request;
+    if (typeof which !== 'number') throw new YaguraError('needs-recording', { address: addressName(access.shown) });
+    return live.snapshot(access, { ...request, which });
+  });
+  const made =
+    'result' in stream
+      ? stream.result
+      : await withSource(stream.paths, options, (media, source) => media.snapshot(source, request));
   const { frame, width, height, inGap } = made;
   const time = formatInstant(made.start.at + made.recordedMs, made.start.offsetMinutes);
   if (options.json) return JSON.stringify({ output: request.output, frame, time, width, height, inGap });

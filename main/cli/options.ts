@@ -1,7 +1,9 @@
 import { extname, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { InvalidArgumentError } from 'commander';
 import { toNumber } from '../../common/api/commands.ts';
 import { type Layout, LAYOUTS, toLayout } from '../../common/api/layouts.ts';
+import { desktopSchema } from '../../common/api/live.ts';
 import type { StillType } from '../../common/api/settings.ts';
 import { toProblem } from '../../common/errors.ts';
 import { FRAME_RATES } from '../../common/limits.ts';
@@ -13,7 +15,8 @@ import { parseDay, parseTime } from '../../common/time/parse.ts';
 import type { Region } from '../../common/view.ts';
 import type { Translator } from '../../locales/translator.ts';
 
-export const absolute = (source: string): string => (isAddress(source) ? source : resolve(source));
+export const absolute = (source: string): string =>
+  /^file:\/\//i.test(source) ? fileURLToPath(source) : isAddress(source) ? source : resolve(source);
 
 const STILL_TYPES: Record<string, StillType | undefined> = {
   '.png': 'png',
@@ -47,6 +50,11 @@ export function optionReaders({ t, problem }: Translator) {
       const region = regionSchema.safeParse(toRegion(text)).data;
       if (!region) throw new InvalidArgumentError(t('cli.expect-region'));
       return region;
+    },
+    area: (text: string) => {
+      const area = desktopSchema.shape.area.safeParse(toRegion(text)).data;
+      if (!area) throw new InvalidArgumentError(t('cli.expect-area'));
+      return area;
     },
     day: (text: string): string => {
       const midnight = parseDay(text);

@@ -1,14 +1,17 @@
 import { Command, Option } from 'commander';
+import { TRANSPORTS, withoutPasswords } from '../../common/address.ts';
 import type { Launch } from '../../common/api/engine.ts';
 import { LANGUAGES, type StillType } from '../../common/api/settings.ts';
 import { MAX_FRAMES } from '../../common/limits.ts';
 import { type MotionQuery, USUAL_SENSITIVITY, WHOLE_PICTURE } from '../../common/motion.ts';
 import type { Size } from '../../common/picture.ts';
+import { isAddress } from '../../common/recording.ts';
 import { parseTime } from '../../common/time/parse.ts';
 import type { Translator } from '../../locales/translator.ts';
 import { version } from '../paths.ts';
 import { SHELL_NAMES } from '../shell/shell.ts';
 import { absolute, optionReaders } from './options.ts';
+import type { ShareOptions } from './share.ts';
 import type { SourceOptions } from './source.ts';
 
 type Shared = SourceOptions & { json?: boolean };
@@ -33,6 +36,7 @@ export function createProgram(words: Translator): Command {
     .helpOption('-h, --help', t('cli.help'))
     .helpCommand('help [command]', t('cli.help'))
     .enablePositionalOptions()
+    .configureOutput({ outputError: (text, write) => write(withoutPasswords(text)) })
     .exitOverride();
   const command = (signature: string, description: string, isDefault = false) =>
     program
@@ -47,7 +51,8 @@ export function createProgram(words: Translator): Command {
       .option('--day <date>', t('cli.day'), read.day)
       .option('--key-file <file>', t('cli.key-file'))
       .option('--fps <rate>', t('cli.fps'), read.frameRate)
-      .option('--reference <file>', t('cli.reference'), absolute);
+      .option('--reference <file>', t('cli.reference'), absolute)
+      .addOption(new Option('--transport <kind>', t('cli.transport')).choices(TRANSPORTS));
 
   reading('play [sources...]', t('cli.play'), true)
     .option('--sync', t('command.sync'))
@@ -95,7 +100,7 @@ export function createProgram(words: Translator): Command {
     .option('--deinterlace', t('command.deinterlace'))
     .action(async (files: string[], options: SnapshotOptions, self: Command) => {
       const { frame, at, output, force = false, deinterlace } = options;
-      const which = frame ?? parseTime(at ?? self.error(t('cli.frame-or-at')));
+      const which = frame ?? (!at && files.some(isAddress) ? 0 : parseTime(at ?? self.error(t('cli.frame-or-at'))));
       const request = { which, output: output.path, type: output.type, replace: force, deinterlace };
       const { snapshot } = await import('./inspect.ts');
       print(await snapshot(files, request, options, words));
@@ -117,6 +122,30 @@ export function createProgram(words: Translator): Command {
       const { overlays } = await import('./search.ts');
       print(await overlays(files, options, words));
     });
+
+  const port = read.whole(0, 65_535);
+  reading('share <sources...>', t('cli.share'))
+    .option('--name <name>', t('share.name'))
+    .option('--bind <address>', t('cli.bind'), '0.0.0.0')
+    .option('--loop', t('share.loop'))
+    .option('--push <url>', t('cli.push'))
+    .option('--password-file <file>', t('cli.password-file'))
+    .option('--plain', t('cli.plain'))
+    .option('--rtsp-port <port>', t('cli.port', { protocol: 'RTSP' }), port)
+    .option('--http-port <port>', t('cli.port', { protocol: 'HTTP' }), port)
+    .option('--rtmp-port <port>', t('cli.port', { protocol: 'RTMP' }), port)
+    .option('--screen <n>', t('cli.screen'), read.whole(1, 64))
+    .option('--area <X,Y,W,H>', t('cli.area'), read.area)
+    .option('--no-pointer', t('cli.no-pointer'))
+    .option('--sound <device>', t('cli.sound'))
+    .action(async (sources: string[], options: ShareOptions) =>
+      (await import('./share.ts')).share(sources, options, words),
+    );
+
+  command('devices', t('cli.devices')).action(async ({ json }: Shared) => {
+    const { devices } = await import('./streams.ts');
+    print(await devices(json, words));
+  });
 
   return program;
 }

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { stat } from 'node:fs/promises';
 import { setTimeout } from 'node:timers/promises';
+import { parseAddress } from '../../common/address.ts';
 import type { Launch } from '../../common/api/engine.ts';
 import { YaguraError } from '../../common/errors.ts';
 import type { Size } from '../../common/picture.ts';
@@ -15,6 +16,7 @@ import { dataFolder } from '../paths.ts';
 import { findBrowser } from '../shell/browser.ts';
 import { fetchElectron, findElectron } from '../shell/electron.ts';
 import { hasDisplay, Shell, type ShellName, type WindowOptions } from '../shell/shell.ts';
+import { interrupted } from './interrupted.ts';
 
 /** A page that reloads is back within this time. */
 const RELOAD_MS = 4000;
@@ -31,16 +33,14 @@ export interface WatchOptions {
   keyFile?: string;
 }
 
-/** Resolves on Ctrl+C, a request to end, or the end of the launcher that started this Node. */
-const interrupted = (): Promise<unknown> =>
-  Promise.race(['SIGINT', 'SIGTERM', 'SIGHUP', 'disconnect'].map((event) => once(process, event)));
-
 /** One bad source among others gets its message in its tile. With none that exists, it was probably a typing slip. */
 async function checkAnyExists(paths: string[]): Promise<void> {
   const errors = await Promise.all(
-    paths.map(async (path) =>
+    paths.map((path) =>
       isAddress(path)
-        ? new YaguraError('address-unsupported')
+        ? Promise.resolve(path)
+            .then(parseAddress)
+            .then(() => null)
         : stat(path).then(
             () => null,
             (error: unknown) => readError(path, error),

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { dirname, isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { parseAddress } from '../../common/address.ts';
 import { sourceSchema } from '../../common/api/source.ts';
 import { type Problem, YaguraError } from '../../common/errors.ts';
 import { MAX_FOLDER_ENTRIES } from '../../common/limits.ts';
@@ -30,7 +31,20 @@ function pathIn(entry: string, folder: string): string {
   );
 }
 
-export async function readPlaylist(path: string): Promise<{ sources: Source[]; problems: Problem[] }> {
+/** Null for an address that cannot be opened. No list may switch on a camera of this computer. */
+function addressIn(line: string, clean: (address: string) => string): string | null {
+  try {
+    return /^device:/i.test(line) ? null : clean(line);
+  } catch {
+    return null;
+  }
+}
+
+/** `clean` takes the secrets out of an address. */
+export async function readPlaylist(
+  path: string,
+  clean = (address: string) => parseAddress(address).shown,
+): Promise<{ sources: Source[]; problems: Problem[] }> {
   const [file, lines] = [fileName(path), (await readText(path)).split('\n')];
   if (lines.some((line) => line.startsWith('#EXT-X-'))) throw new YaguraError('not-playlist', { file });
   const sources: Source[] = [];
@@ -45,7 +59,9 @@ export async function readPlaylist(path: string): Promise<{ sources: Source[]; p
     if (line.startsWith(DIRECTIVE)) said = new URLSearchParams(line.slice(DIRECTIVE.length));
     if (line === '' || line.startsWith('#')) continue;
     if (isAddress(line) && !/^file:/i.test(line)) {
-      problems.push({ code: 'line-address', values: { file, line: i + 1 } });
+      const address = addressIn(line, clean);
+      if (address && sources.length < MAX_FOLDER_ENTRIES) sources.push({ path: address, channel: 1 });
+      else problems.push({ code: 'line-address', values: { file, line: i + 1 } });
       continue;
     }
     const entry = pathIn(line.slice(0, 4096).replaceAll('\0', ''), dirname(path));
@@ -68,6 +84,7 @@ export async function readPlaylist(path: string): Promise<{ sources: Source[]; p
 /** UTF-8, with paths from the list's own folder where the footage is below it. */
 export function writePlaylist(path: string, sources: Source[], replace: boolean): Promise<void> {
   const entryOf = (file: string) => {
+    if (isAddress(file)) return file;
     const near = portable(file, dirname(path));
     // A name with a line break, or that would read as a comment or lose its spaces, is written as an address.
     if (/[\r\n]|[\s;,"]$/.test(file))

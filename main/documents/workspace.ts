@@ -3,7 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { type Workspace, workspaceSchema } from '../../common/api/documents.ts';
 import { YaguraError } from '../../common/errors.ts';
-import { fileName, type Source } from '../../common/recording.ts';
+import { fileName, isAddress, type Source } from '../../common/recording.ts';
 import { writeWhole } from '../../media/output.ts';
 import { readText } from '../../media/text.ts';
 import { fromPortable, portable } from './paths.ts';
@@ -15,6 +15,7 @@ function withPaths(workspace: Workspace, change: (path: string) => string): Work
   const moved = ({ path, more, reference, ...rest }: Source): Source => ({
     path: change(path),
     ...rest,
+    held: undefined,
     ...(more && { more: more.map(change) }),
     ...(reference && { reference: change(reference) }),
   });
@@ -40,7 +41,7 @@ export function writeWorkspace(path: string, workspace: Workspace, replace: bool
     format: FORMAT,
     version: WORKSPACE_VERSION,
     savedIn,
-    ...withPaths(workspace, (each) => portable(each, savedIn)),
+    ...withPaths(workspace, (each) => (isAddress(each) ? each : portable(each, savedIn))),
   };
   return writeWhole(path, (temporary) => writeFile(temporary, `${JSON.stringify(stored, null, 2)}\n`), { replace });
 }
@@ -53,7 +54,8 @@ function parsed(text: string): Record<string, unknown> {
   }
 }
 
-export async function readWorkspace(path: string): Promise<Workspace> {
+/** `clean` takes the secrets out of an address. */
+export async function readWorkspace(path: string, clean = (address: string) => address): Promise<Workspace> {
   const [file, stored] = [fileName(path), parsed(await readText(path))];
   if (stored.format !== FORMAT) throw new YaguraError('not-workspace', { file });
   if (Number(stored.version) > WORKSPACE_VERSION) throw new YaguraError('newer-format', { file });
@@ -61,6 +63,7 @@ export async function readWorkspace(path: string): Promise<Workspace> {
   if (!data) throw new YaguraError('workspace-field', { file, field: error.issues[0]!.path.join('.') });
   const folders = [dirname(path), ...(typeof stored.savedIn === 'string' ? [stored.savedIn] : [])];
   return withPaths(data, (each) => {
+    if (isAddress(each)) return clean(each);
     const candidates = folders.map((folder) => fromPortable(each, folder));
     return candidates.find(existsSync) ?? candidates[0]!;
   });

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import {
   app,
   BrowserWindow,
+  desktopCapturer,
   dialog,
   ipcMain,
   type IpcMainEvent,
@@ -104,6 +105,30 @@ function serve(window: BrowserWindow): void {
   });
 }
 
+/** Electron has no picker of its own, so where the system has none either, screens and windows are a menu. */
+function offerScreens(window: BrowserWindow): void {
+  const choose = async () => {
+    const sources = await desktopCapturer.getSources({
+      types: ['screen', 'window'],
+      thumbnailSize: { width: 0, height: 0 },
+    });
+    return new Promise<(typeof sources)[number] | undefined>((resolve) => {
+      const menu = Menu.buildFromTemplate(
+        sources.map((source) => ({ label: source.name, click: () => resolve(source) })),
+      );
+      // The menu closes before its click arrives.
+      menu.popup({ window, callback: () => setTimeout(() => resolve(undefined), 200) });
+    });
+  };
+  session.defaultSession.setDisplayMediaRequestHandler(
+    (_request, answer) =>
+      void choose()
+        .then((video) => answer({ video, ...(video && process.platform === 'win32' && { audio: 'loopback' }) }))
+        .catch(() => undefined),
+    { useSystemPicker: true },
+  );
+}
+
 app.on('window-all-closed', () => app.quit());
 Menu.setApplicationMenu(null);
 
@@ -111,10 +136,14 @@ Menu.setApplicationMenu(null);
 app
   .whenReady()
   .then(() => {
-    session.defaultSession.setPermissionRequestHandler((_page, permission, grant) =>
-      grant(permission === 'fullscreen' || permission === 'clipboard-sanitized-write'),
+    session.defaultSession.setPermissionRequestHandler((_page, permission, grant, details) =>
+      grant(
+        ['fullscreen', 'clipboard-sanitized-write', 'display-capture'].includes(permission) ||
+          (permission === 'media' && 'mediaTypes' in details && !details.mediaTypes?.length),
+      ),
     );
     const window = openWindow();
+    offerScreens(window);
     serve(window);
     return window.loadURL(options.address);
   })

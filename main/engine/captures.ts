@@ -3,19 +3,9 @@ import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { hasCode } from '../../common/errors.ts';
 import { writeError } from '../../media/file.ts';
-import { writeWhole } from '../../media/output.ts';
-
-const MOST_NAME_BYTES = 200;
+import { safeName, writeWhole } from '../../media/output.ts';
 
 export const usualCaptureFolder = (): string => join(homedir(), 'Pictures', 'Yagura');
-
-/** A name that every system takes, and that cannot lead out of its folder. */
-function safeName(text: string): string {
-  const characters = Array.from(text.replace(/[\\/:*?"<>|\p{Cc}]/gu, '-').replace(/^[. ]+|[. ]+$/g, ''));
-  // Its end is kept, since that is where the time is.
-  while (Buffer.byteLength(characters.join('')) > MOST_NAME_BYTES) characters.shift();
-  return characters.join('').replace(/^(con|prn|aux|nul|com\d|lpt\d)?$/i, '_$1');
-}
 
 /** Saves a picture under that name, or with a number added where the name is taken. Gives its path. */
 export async function saveCapture(typedFolder: string, name: string, type: string, bytes: Uint8Array): Promise<string> {

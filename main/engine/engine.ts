@@ -8,10 +8,11 @@ import {
   type Launch,
   type WindowApi,
 } from '../../common/api/engine.ts';
-import { hasCode, toProblem, YaguraError } from '../../common/errors.ts';
+import { hasCode, type Problem, toProblem, YaguraError } from '../../common/errors.ts';
+import { isAddress } from '../../common/recording.ts';
 import { checksums } from '../../media/checksum.ts';
 import { writeError } from '../../media/file.ts';
-import { MediaHost } from '../media-process/host.ts';
+import { type MediaHost, ProcessHost } from '../media-process/host.ts';
 import { version } from '../paths.ts';
 import { usualCaptureFolder } from './captures.ts';
 import { Corrections } from './corrections.ts';
@@ -25,7 +26,10 @@ import { reviewApi } from './review.ts';
 import { listen } from './server.ts';
 import { readSettings, SETTINGS_VERSION } from './settings.ts';
 import { Store } from './store.ts';
+import { Streams } from './streams.ts';
 import { Windows } from './windows.ts';
+
+const TAKES_ADDRESSES = /^(add|open|remove|share|(open|forget)-address)$/;
 
 /** The part of Yagura that can read files: one for each data folder, with or without a window. */
 export class Engine {
@@ -37,6 +41,7 @@ export class Engine {
   readonly #corrections: Corrections;
   readonly #lists: KeptLists;
   readonly #media: MediaHost;
+  readonly #streams: Streams;
   readonly #quit = Promise.withResolvers<undefined>();
   #server: Server | undefined;
   #launch: Launch = { paths: [] };
@@ -48,12 +53,20 @@ export class Engine {
     this.#corrections = new Corrections(home);
     this.#lists = new KeptLists(home);
     this.log = new Log(home);
-    this.#media = new MediaHost(home, {
+    const events = {
+      log: (text: string) => this.log.write('error', text),
+      broken: (problem: Problem) => void this.windows.newest?.report.asEvent(toProblem(problem)),
+    };
+    this.#media = new ProcessHost('media', home, {
+      ...events,
       demoProgress: (done) => void this.windows.newest?.demoProgress.asEvent(done),
       motionProgress: (source, done) => void this.windows.newest?.motionProgress.asEvent(source, done),
-      log: (text) => this.log.write('error', text),
-      broken: (problem) => void this.windows.newest?.report.asEvent(toProblem(problem)),
     });
+    this.#streams = new Streams(home, events);
+    this.windows.on(
+      'closed',
+      () => void (this.windows.newest ?? this.#streams.shares.stopDesktops().catch(() => undefined)),
+    );
   }
 
   static async start(home: string, refusal: () => string): Promise<Engine> {
@@ -66,7 +79,7 @@ export class Engine {
     engine.#media.start();
     engine.#server = await listen(engine.#guard, {
       rpc: (socket) => engine.#serve(socket),
-      media: (handover, socket) => engine.#media.handOver(handover, socket),
+      media: (handover, socket, live) => (live ? engine.#streams.host : engine.#media).handOver(handover, socket),
       refusal,
     });
     announce(home, engine.#port, engine.#guard.secret);
@@ -85,17 +98,18 @@ export class Engine {
 
   /** An address that opens one window, which then does what `launch` says. */
   address(launch: Launch): string {
-    this.#launch = launch;
+    this.#launch = this.#cleaned(launch);
     return `http://127.0.0.1:${this.#port}/?ticket=${this.#guard.issueTicket()}`;
   }
 
-  addKeys(keys: string[]): Promise<void> {
-    return this.#media.addKeys(keys);
+  async addKeys(keys: string[]): Promise<void> {
+    await Promise.all([this.#media, this.#streams.host].map((host) => host.addKeys(keys)));
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
     withdraw(this.#home);
     this.#media[Symbol.dispose]();
+    this.#streams[Symbol.dispose]();
     this.#server?.close();
     this.log.write('info', 'Stopped');
     await this.log.close();
@@ -103,6 +117,13 @@ export class Engine {
 
   get #port(): number {
     return (this.#server!.address() as AddressInfo).port;
+  }
+
+  /** No page is given a password. */
+  #cleaned(launch: Launch): Launch {
+    const paths = launch.paths.map((path) => this.#streams.addresses.cleaned(path, launch.transport));
+    if (paths.some(isAddress)) this.#streams.host.start();
+    return { ...launch, paths };
   }
 
   /** Joining looks inside files. If one of them crashes the decoder, its own tile is the place to say so. */
@@ -129,7 +150,8 @@ export class Engine {
 
   #api(becomeWindow: () => void): Handlers<EngineApi> {
     return {
-      ...reviewApi(this.#media, this.#lists),
+      ...reviewApi(this.#media, this.#streams, this.#lists),
+      ...this.#streams.api,
       hello: () => {
         becomeWindow();
         return {
@@ -138,14 +160,17 @@ export class Engine {
           settings: readSettings(this.#settings.values),
           lists: this.#lists.values,
           usualCaptureFolder: usualCaptureFolder(),
-          setAside: [this.#settings, this.#corrections.store, ...this.#lists.stores].flatMap(
-            (store) => store.setAside ?? [],
-          ),
+          setAside: [
+            this.#settings,
+            this.#corrections.store,
+            ...this.#lists.stores,
+            ...this.#streams.addresses.stores,
+          ].flatMap((store) => store.setAside ?? []),
           logFile: this.log.file,
         };
       },
       saveSettings: (changes) => this.#settings.update(changes),
-      expand: (paths, join) => this.#expand(paths, join),
+      expand: (paths, join) => this.#expand(this.#cleaned({ paths }).paths, join),
       browse,
       places,
       correction: (source) => this.#corrections.get(source),
@@ -156,10 +181,14 @@ export class Engine {
       makeDemo: () =>
         (this.#demo ??= this.#media.call('demo', (media) => media.makeDemo()).finally(() => (this.#demo = undefined))),
       log: (level, text) => this.log.write(level, `window: ${text}`),
-      control: async (command, args) => (await this.windows.require()).run(command, args),
+      control: async (command, args) =>
+        (await this.windows.require()).run(
+          command,
+          args.map((arg) => (TAKES_ADDRESSES.test(command) ? this.#streams.addresses.cleaned(arg) : arg)),
+        ),
       present: async (launch) => {
         const window = await this.windows.find();
-        await window?.launch(launch);
+        await window?.launch(this.#cleaned(launch));
         return window ? null : this.address(launch);
       },
       address: (launch) => this.address(launch),

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { createStream, type RotatingFileStream } from 'rotating-file-stream';
+import { withoutPasswords } from '../../common/address.ts';
 
 const MAX_ENTRY_LENGTH = 8000;
 
@@ -17,7 +18,7 @@ export class Log {
 
   /** Later lines of an entry are indented, so a file's name cannot pass for an entry of its own. */
   write(level: 'info' | 'error', text: string): void {
-    const entry = text.slice(0, MAX_ENTRY_LENGTH).replace(/\r\n?|\n/g, '\n    ');
+    const entry = withoutPasswords(text.slice(0, MAX_ENTRY_LENGTH)).replace(/\r\n?|\n/g, '\n    ');
     if (this.#stream.writable) this.#stream.write(`${new Date().toISOString()} ${level} ${entry}\n`);
   }
 

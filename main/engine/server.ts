@@ -12,7 +12,7 @@ import type { Guard } from './guard.ts';
 
 export interface Services {
   rpc(socket: WebSocket): void;
-  media(handover: Handover, socket: Socket): void;
+  media(handover: Handover, socket: Socket, live: boolean): void;
   /** What a person who comes without a valid ticket reads. */
   refusal(): string;
 }
@@ -54,7 +54,11 @@ export async function listen(guard: Guard, services: Services): Promise<Server> 
   });
 
   const handOver = (handover: Handover['handover'], url: URL, { headers, socket }: IncomingMessage) =>
-    services.media({ handover, link: url.searchParams.get('link') ?? '', headers }, socket);
+    services.media(
+      { handover, link: url.searchParams.get('link') ?? '', headers },
+      socket,
+      url.searchParams.has('live'),
+    );
 
   async function respond(request: IncomingMessage, response: ServerResponse): Promise<unknown> {
     const answer = (status: number, body: string | Buffer = '', headers = {}) =>

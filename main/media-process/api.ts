@@ -7,19 +7,28 @@ import type { Overlays } from '../../common/overlays.ts';
 import type { RecordingInfo, Source } from '../../common/recording.ts';
 import type { MotionMap } from '../../media/motion/map.ts';
 import type { Snapshot, SnapshotRequest } from '../../media/snapshot.ts';
+import type { Access } from '../../streaming/input.ts';
+
+export interface ChildApi {
+  /** These replace the keys that are tried on encrypted files. */
+  useKeys(keys: string[]): Promise<void>;
+}
+
+/** What both processes can tell of what a tile has open. */
+export interface PictureApi {
+  preview(source: Source, frame: number, width: number): Promise<Uint8Array | null>;
+  still(source: Source, frame: number, type: StillType, deinterlace: boolean): Promise<Uint8Array>;
+  /** With each mark's start as a wall time. */
+  overlays(source: Source, files: string[]): Promise<{ overlays: Overlays; times: string[] }>;
+}
 
 /** What the media process does for its parent. Pages talk to it directly, over sockets that are handed on. */
-export interface MediaApi extends Pick<ReviewApi, 'coverage' | 'motionEvents' | 'motionSamples' | 'cancelMotion'> {
+export interface MediaApi
+  extends ChildApi, PictureApi, Pick<ReviewApi, 'coverage' | 'motionEvents' | 'motionSamples' | 'cancelMotion'> {
   inspect(source: Source): Promise<{ info: RecordingInfo; frames: FrameData }>;
   snapshot(source: Source, request: SnapshotRequest): Promise<Snapshot>;
   expand(paths: string[], join: boolean): Promise<Expansion>;
-  /** These replace the keys that are tried on encrypted files. */
-  useKeys(keys: string[]): Promise<void>;
-  preview(source: Source, frame: number, width: number): Promise<Uint8Array | null>;
-  still(source: Source, frame: number, type: StillType, deinterlace: boolean): Promise<Uint8Array>;
   convertPicture(png: Uint8Array, type: StillType): Promise<Uint8Array>;
-  /** With each mark's start as a wall time. */
-  overlays(source: Source, files: string[]): Promise<{ overlays: Overlays; times: string[] }>;
   motionMap(source: Source): Promise<MotionMap>;
   makeDemo(): Promise<string[]>;
 }
@@ -30,6 +39,9 @@ export interface ParentApi {
   demoProgress(done: number): void;
   motionProgress(source: Source, done: number): void;
   log(text: string): void;
+  /** An address with its secrets. */
+  access(address: string): Access;
+  pinned(address: string, fingerprint: string): void;
 }
 
 export interface MediaOptions {

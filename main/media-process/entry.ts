@@ -1,39 +1,23 @@
-// The one process that loads FFmpeg. A crash in it ends neither the engine nor a command.
-import { readFileSync } from 'node:fs';
-import type { Socket } from 'node:net';
+// Files are read in a process of their own. A crash in FFmpeg ends neither the engine nor a command.
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { connectRpc } from '../../common/api/rpc.ts';
-import { Scaler, type ScalerKernel } from '../../common/scaler/scaler.ts';
 import { formatInstant } from '../../common/time/format.ts';
 import { convertPicture } from '../../media/decode/still.ts';
 import { makeDemo } from '../../media/demo/demo.ts';
-import { IndexCache } from '../../media/index/cache.ts';
 import { MotionCache } from '../../media/motion/cache.ts';
 import { findEvents, samplesDuring } from '../../media/motion/map.ts';
 import { gatherOverlays } from '../../media/overlays/gather.ts';
 import { Recording } from '../../media/recording.ts';
 import { snapshot } from '../../media/snapshot.ts';
 import { expand } from '../../media/sources/expand.ts';
-import type { OpenOptions } from '../../media/sources/part.ts';
-import { built } from '../paths.ts';
-import type { Handover, MediaApi, MediaOptions, ParentApi } from './api.ts';
+import type { MediaApi } from './api.ts';
+import { cache, opening, options, scaler, serveParent, turns } from './child.ts';
 import { Links } from './link.ts';
 import { MotionSearches } from './motion-searches.ts';
-import { Turns } from './turns.ts';
+import { Reader } from './reader.ts';
 import { Viewer } from './viewer.ts';
 
-/** Node has it, but its types come only with the DOM's. */
-declare const WebAssembly: { instantiate(bytes: Uint8Array): Promise<{ instance: { exports: ScalerKernel } }> };
-
-const options = JSON.parse(process.argv[2]!) as MediaOptions;
-const cache = new IndexCache(join(options.home, 'cache'));
-const scaler = new Scaler((await WebAssembly.instantiate(readFileSync(built('scaler.wasm')))).instance.exports);
-
-const opening: OpenOptions = { cache, keys: [] };
-
-const turns = new Turns(options);
-const viewer = new Viewer(opening);
+const viewer = new Viewer((source) => Recording.open(source, opening));
 const motion = new MotionSearches({
   opening,
   cache: new MotionCache(join(options.home, 'cache')),
@@ -41,7 +25,7 @@ const motion = new MotionSearches({
   onProgress: (source, done) => void parent.motionProgress.asEvent(source, done),
 });
 
-const api: MediaApi = {
+const api: Omit<MediaApi, 'useKeys'> = {
   async inspect(source) {
     await using recording = await Recording.open(source, opening);
     await recording.growWhole();
@@ -53,10 +37,6 @@ const api: MediaApi = {
     return await snapshot(recording, request, Math.min(availableParallelism(), 8));
   },
   expand: (paths, join) => expand(paths, join, opening),
-  useKeys(keys) {
-    opening.keys = keys;
-    return Promise.resolve();
-  },
   preview(source, frame, width) {
     turns.admit(source);
     return turns.take(source, () => viewer.preview(source, frame, width));
@@ -91,21 +71,13 @@ const api: MediaApi = {
   makeDemo: () => makeDemo(options.home, scaler, (done) => void parent.demoProgress(done)),
 };
 
-const links = new Links({ opening, scaler, turns, log: (text) => void parent.log(text) });
-const parent = connectRpc<ParentApi>(api, {
-  send: (message) => process.send!(message),
-  listen: (receive) =>
-    process.on('message', (message: object, socket) => {
-      if (!('handover' in message)) receive(message);
-      else if (socket) links.accept(message as Handover, socket as Socket);
-    }),
-});
-
-// An orderly exit would run FFmpeg's destructors under threads that are still decoding.
-const end = () => process.kill(process.pid, 'SIGKILL');
-process.on('disconnect', end);
-if (!process.connected) end();
-// Ctrl+C reaches the whole process group. The parent decides what ends.
-process.on('SIGINT', () => undefined);
-void parent.ready.asEvent();
+const log = (text: string): void => void parent.log.asEvent(text);
+const links = new Links((id, source, send) => {
+  const open = () => {
+    turns.admit(source);
+    return Recording.open(source, { ...opening, step: (work) => turns.take(source, work) });
+  };
+  return new Reader(id, source, open, { scaler, turns, log }, send);
+}, log);
+const parent = serveParent(api, links);
 void cache.prune();

@@ -5,35 +5,52 @@ import { createInterface } from 'node:readline';
 import { connectRpc, type Remote } from '../../common/api/rpc.ts';
 import { type Problem, YaguraError } from '../../common/errors.ts';
 import { MAX_KEYS } from '../../common/limits.ts';
+import type { LiveProcessApi } from '../live-process/api.ts';
 import { built } from '../paths.ts';
-import type { Handover, MediaApi, MediaOptions, ParentApi } from './api.ts';
+import type { ChildApi, Handover, MediaApi, MediaOptions, ParentApi } from './api.ts';
 
 /** A recording is refused once the process has died this often while working on nothing else. */
 const STRIKES = 3;
 const RETRY_MS = 30_000;
+const ignore = (): void => undefined;
 
-export interface HostEvents extends Omit<ParentApi, 'ready'> {
+export interface HostEvents extends Partial<Omit<ParentApi, 'ready'>> {
+  log(text: string): void;
   /** The process cannot start at all, which no recording is to blame for. */
   broken(problem: Problem): void;
+  died?(): void;
 }
 
-/** Keeps a media process: starts it when it is needed, and again after a crash. */
-export class MediaHost {
+interface Apis {
+  media: MediaApi;
+  live: LiveProcessApi;
+}
+
+/** Decoding fills the media process's pool, and reading files needs a thread besides. Each stream that FFmpeg reads holds one. */
+const THREADS = { media: availableParallelism() + 1, live: 128 };
+
+export type MediaHost = ProcessHost<'media'>;
+export type LiveHost = ProcessHost<'live'>;
+
+/** Keeps a process that has FFmpeg in it: starts it when it is needed, and again after a crash. */
+export class ProcessHost<Kind extends keyof Apis> {
+  readonly #kind: Kind;
   readonly #home: string;
   readonly #parent: HostEvents;
   readonly #strikes = new Map<string, number>();
   #keys: string[] = [];
-  #running: { child: ChildProcess; rpc: Remote<MediaApi> } | undefined;
+  #running: { child: ChildProcess; rpc: Remote<Apis[Kind]> } | undefined;
   #broken: { error: YaguraError; at: number } | undefined;
   #next: Omit<MediaOptions, 'home'> = { careful: false, refused: [] };
 
-  constructor(home: string, parent: HostEvents) {
+  constructor(kind: Kind, home: string, parent: HostEvents) {
+    this.#kind = kind;
     this.#home = home;
     this.#parent = parent;
   }
 
   /** Runs calls whose failure by a crash is put down to `file`. */
-  async call<Result>(file: string, work: (api: Remote<MediaApi>) => Promise<Result>): Promise<Result> {
+  async call<Result>(file: string, work: (api: Remote<Apis[Kind]>) => Promise<Result>): Promise<Result> {
     const { rpc } = this.start();
     try {
       return await work(rpc);
@@ -45,7 +62,7 @@ export class MediaHost {
   /** Keys go by message, since a process's arguments are open to other users. The newest are kept. */
   async addKeys(keys: string[]): Promise<void> {
     this.#keys = [...new Set([...keys, ...this.#keys])].slice(0, MAX_KEYS);
-    await this.#running?.rpc.useKeys(this.#keys).catch(() => undefined);
+    await this.#sendKeys()?.catch(ignore);
   }
 
   /** From here on the socket's bytes pass between the page and the media process alone. */
@@ -58,25 +75,27 @@ export class MediaHost {
     this.start().child.send(handover, socket, (error) => error && socket.destroy());
   }
 
-  start(): { child: ChildProcess; rpc: Remote<MediaApi> } {
+  start(): { child: ChildProcess; rpc: Remote<Apis[Kind]> } {
     if (this.#running) return this.#running;
-    const child = fork(built('main', 'media-process.js'), [JSON.stringify({ home: this.#home, ...this.#next })], {
-      serialization: 'advanced',
-      stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
-      execArgv: [],
-      // Decoding fills the pool, and reading files needs a thread besides.
-      env: { ...process.env, UV_THREADPOOL_SIZE: String(availableParallelism() + 1) },
-    });
+    const child = fork(
+      built('main', `${this.#kind}-process.js`),
+      [JSON.stringify({ home: this.#home, ...this.#next })],
+      {
+        serialization: 'advanced',
+        stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
+        execArgv: [],
+        env: { ...process.env, UV_THREADPOOL_SIZE: String(THREADS[this.#kind]) },
+      },
+    );
     let ready = false;
     let complaint: string | undefined;
-    const rpc = connectRpc<MediaApi>(
-      { ...this.#parent, ready: () => (ready = true) },
+    const rpc = connectRpc<Apis[Kind]>(
+      { demoProgress: ignore, motionProgress: ignore, ...this.#parent, ready: () => (ready = true) },
       {
         send: (message) => child.send(message),
         listen: (receive) => child.on('message', receive),
       },
     );
-    if (this.#keys.length > 0) void rpc.useKeys.asEvent(this.#keys);
     let workingOn = 'null';
     createInterface(child.stdout!).on('line', (line) => (workingOn = line));
     createInterface(child.stderr!).on('line', (line) => {
@@ -90,18 +109,27 @@ export class MediaHost {
       rpc.$close();
       if (this.#running?.child !== child) return;
       this.#running = undefined;
-      this.#parent.log(`The media process ended (${signal ?? code})${workingOn === 'null' ? '' : ` on ${workingOn}`}`);
+      this.#parent.log(
+        `The ${this.#kind} process ended (${signal ?? code})${workingOn === 'null' ? '' : ` on ${workingOn}`}`,
+      );
       this.#next = {
         careful: true,
         refused: workingOn.startsWith('"') ? this.#strike(JSON.parse(workingOn) as string) : [],
       };
+      this.#parent.died?.();
     });
-    return (this.#running = { child, rpc });
+    this.#running = { child, rpc };
+    if (this.#keys.length > 0) this.#sendKeys()?.catch(ignore);
+    return this.#running;
   }
 
   [Symbol.dispose](): void {
     this.#running?.child.kill('SIGKILL');
     this.#running = undefined;
+  }
+
+  #sendKeys(): Promise<void> | undefined {
+    return (this.#running?.rpc as Remote<ChildApi> | undefined)?.useKeys(this.#keys);
   }
 
   #strike(source: string): string[] {

@@ -3,9 +3,26 @@ import type { Socket } from 'node:net';
 import { type WebSocket, WebSocketServer } from 'ws';
 import * as z from 'zod/mini';
 import { SOCKET_PROTOCOL } from '../../common/api/engine.ts';
-import { type MediaRequest, mediaRequestSchema, REPLY_PREFIX_BYTES } from '../../common/api/media-link.ts';
+import {
+  type MediaReply,
+  type MediaRequest,
+  mediaRequestSchema,
+  REPLY_PREFIX_BYTES,
+} from '../../common/api/media-link.ts';
+import type { Source } from '../../common/recording.ts';
 import type { Handover } from './api.ts';
-import { Reader, type Send, type Workshop } from './reader.ts';
+
+/** Resolves once the bytes are on their way, so a page that reads slowly slows the decoding. */
+export type Send = (reply: MediaReply, body?: Uint8Array[]) => Promise<void>;
+
+/** One source as one tile has it open. */
+export interface LinkReader {
+  handle(request: MediaRequest): void;
+  close(): Promise<void>;
+}
+
+type Open = (id: number, source: Source, send: Send) => LinkReader;
+type Log = (text: string) => void;
 
 const REPLY_HEAD = [
   'HTTP/1.1 200 OK',
@@ -21,7 +38,8 @@ const batchSchema = z.array(mediaRequestSchema);
 
 /** Pairs each page's two sockets. The page opens the one for replies first. */
 export class Links {
-  readonly #workshop: Workshop;
+  readonly #open: Open;
+  readonly #log: Log;
   readonly #waiting = new Map<string, Socket>();
   readonly #server = new WebSocketServer({
     noServer: true,
@@ -29,8 +47,9 @@ export class Links {
     handleProtocols: () => SOCKET_PROTOCOL,
   });
 
-  constructor(workshop: Workshop) {
-    this.#workshop = workshop;
+  constructor(open: Open, log: Log) {
+    this.#open = open;
+    this.#log = log;
   }
 
   accept({ handover, link, headers }: Handover, socket: Socket): void {
@@ -46,7 +65,7 @@ export class Links {
     if (!replies) return void socket.destroy();
     const request = Object.assign(new IncomingMessage(socket), { method: 'GET', headers });
     this.#server.handleUpgrade(request, socket, Buffer.alloc(0), (requests) =>
-      serve(requests, replies, this.#workshop),
+      serve(requests, replies, this.#open, this.#log),
     );
   }
 }
@@ -68,43 +87,31 @@ function sender(socket: Socket): Send {
     });
 }
 
-function serve(requests: WebSocket, replies: Socket, workshop: Workshop): void {
-  const readers = new Map<number, Reader>();
+function serve(requests: WebSocket, replies: Socket, open: Open, log: Log): void {
+  const readers = new Map<number, LinkReader>();
   const send = sender(replies);
 
   const close = (id: number) => {
     readers
       .get(id)
       ?.close()
-      .catch((error: unknown) => workshop.log(`Closing a recording: ${String(error)}`));
+      .catch((error: unknown) => log(`Closing a recording: ${String(error)}`));
     readers.delete(id);
   };
 
   const handle = (request: MediaRequest) => {
-    const reader = readers.get(request.reader);
-    switch (request.op) {
-      case 'open':
-        close(request.reader);
-        if (readers.size >= MAX_READERS) throw new Error(`more than ${MAX_READERS} recordings are open`);
-        return void readers.set(request.reader, new Reader(request.reader, request.source, workshop, send));
-      case 'close':
-        return close(request.reader);
-      case 'cancel':
-        return reader?.cancel();
-      case 'picture':
-        return reader?.picture(request);
-      case 'packets':
-        return reader?.packets(request);
-      case 'sound':
-        return reader?.sound(request);
-    }
+    if (request.op !== 'open' && request.op !== 'close') return readers.get(request.reader)?.handle(request);
+    close(request.reader);
+    if (request.op === 'close') return;
+    if (readers.size >= MAX_READERS) throw new Error(`more than ${MAX_READERS} recordings are open`);
+    readers.set(request.reader, open(request.reader, request.source, send));
   };
 
   requests.on('message', (data: Buffer) => {
     try {
       batchSchema.parse(JSON.parse(data.toString())).forEach(handle);
     } catch (error) {
-      workshop.log(`Refused a media request: ${String(error)}`);
+      log(`Refused a media request: ${String(error)}`);
       requests.terminate();
     }
   });

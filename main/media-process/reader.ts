@@ -1,36 +1,32 @@
-import { bytesOf, type MediaReply, type MediaRequest, packFrames } from '../../common/api/media-link.ts';
+import { bytesOf, type MediaRequest, packFrames } from '../../common/api/media-link.ts';
 import { toProblem, YaguraError } from '../../common/errors.ts';
 import { Queue } from '../../common/queue.ts';
 import type { Source } from '../../common/recording.ts';
 import type { Scaler } from '../../common/scaler/scaler.ts';
 import { FrameDecoder, type Packets } from '../../media/decode/frame-decoder.ts';
 import { PicturePacker } from '../../media/decode/picture-packer.ts';
-import { SoundReader } from '../../media/decode/sound-reader.ts';
-import { Recording } from '../../media/recording.ts';
-import type { OpenOptions } from '../../media/sources/part.ts';
+import type { Playable, SoundSource } from '../../media/playable.ts';
+import type { LinkReader, Send } from './link.ts';
 import type { Turns } from './turns.ts';
 
 export interface Workshop {
-  opening: OpenOptions;
   scaler: Scaler;
   turns: Turns;
   log(text: string): void;
 }
 
-/** Resolves once the bytes are on their way, so a page that reads slowly slows the decoding. */
-export type Send = (reply: MediaReply, body?: Uint8Array[]) => Promise<void>;
 type RequestOf<Op> = Extract<MediaRequest, { op: Op }>;
 
 interface Tools {
-  recording: Recording;
+  recording: Playable;
   decoder: FrameDecoder;
   packer: PicturePacker;
   packets: Packets;
-  sound: SoundReader;
+  sound: SoundSource;
 }
 
 /** One recording as one tile has it open. Pictures, packets and sound each have a queue, so none waits for another. */
-export class Reader {
+export class Reader implements LinkReader {
   readonly #id: number;
   readonly #source: Source;
   readonly #workshop: Workshop;
@@ -40,12 +36,12 @@ export class Reader {
   #wanted = new AbortController();
   #closed = false;
 
-  constructor(id: number, source: Source, workshop: Workshop, send: Send) {
+  constructor(id: number, source: Source, open: () => Promise<Playable>, workshop: Workshop, send: Send) {
     this.#id = id;
     this.#source = source;
     this.#workshop = workshop;
     this.#send = send;
-    this.#tools = this.#open();
+    this.#tools = this.#open(open);
     this.#run('index', async ({ recording }) => {
       do {
         const { lists, body } = packFrames(recording.table.data);
@@ -54,7 +50,14 @@ export class Reader {
     });
   }
 
-  picture({ id, frame, look, threads }: RequestOf<'picture'>): void {
+  handle(request: MediaRequest): void {
+    if (request.op === 'picture') this.#picture(request);
+    else if (request.op === 'packets') this.#packets(request);
+    else if (request.op === 'sound') this.#sound(request);
+    else if (request.op === 'cancel') this.#cancel();
+  }
+
+  #picture({ id, frame, look, threads }: RequestOf<'picture'>): void {
     const { signal } = this.#wanted;
     this.#run('picture', async ({ recording, decoder, packer }) => {
       // After a restart the page may know of frames that are not indexed again yet.
@@ -75,12 +78,12 @@ export class Reader {
   }
 
   /** Drops every picture asked for so far. */
-  cancel(): void {
+  #cancel(): void {
     this.#wanted.abort();
     this.#wanted = new AbortController();
   }
 
-  packets({ id, from, count }: RequestOf<'packets'>): void {
+  #packets({ id, from, count }: RequestOf<'packets'>): void {
     this.#run('packets', async ({ recording, packets }) => {
       if (from >= recording.table.data.packetCount) await this.#queues.index.add(() => Promise.resolve());
       const body = from < recording.table.data.packetCount ? await this.#inTurn(() => packets.read(from, count)) : [];
@@ -88,7 +91,7 @@ export class Reader {
     });
   }
 
-  sound({ id, fromMs, lengthMs }: RequestOf<'sound'>): void {
+  #sound({ id, fromMs, lengthMs }: RequestOf<'sound'>): void {
     this.#run('sound', async ({ sound }) => {
       // Sound that cannot be decoded is no reason to stop the picture.
       const samples = await this.#inTurn(() => sound.read(fromMs, lengthMs)).catch((error: unknown) => {
@@ -111,16 +114,14 @@ export class Reader {
     for (const tool of [tools.decoder, tools.sound, tools.recording]) await tool[Symbol.asyncDispose]();
   }
 
-  async #open(): Promise<Tools> {
-    const { opening, scaler, turns } = this.#workshop;
-    turns.admit(this.#source);
-    const recording = await Recording.open(this.#source, { ...opening, step: (work) => this.#inTurn(work) });
+  async #open(open: () => Promise<Playable>): Promise<Tools> {
+    const recording = await open();
     return {
       recording,
       decoder: new FrameDecoder(recording),
-      packer: new PicturePacker(scaler),
+      packer: new PicturePacker(this.#workshop.scaler),
       packets: recording.packets(),
-      sound: new SoundReader(recording),
+      sound: recording.sound(),
     };
   }
 

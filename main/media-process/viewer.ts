@@ -6,12 +6,11 @@ import { Deinterlacer } from '../../media/decode/deinterlacer.ts';
 import { FilterChain } from '../../media/decode/filter-chain.ts';
 import { FrameDecoder } from '../../media/decode/frame-decoder.ts';
 import { encodeStill } from '../../media/decode/still.ts';
-import { Recording } from '../../media/recording.ts';
-import type { OpenOptions } from '../../media/sources/part.ts';
+import type { Playable } from '../../media/playable.ts';
 import type { StillType } from '../../common/api/settings.ts';
 
 interface Open {
-  recording: Recording;
+  recording: Playable;
   decoder: FrameDecoder;
 }
 
@@ -26,11 +25,11 @@ const IDLE_MS = 10_000;
 
 /** Single pictures for previews and captures. A recording stays open for a moment, since more are usually wanted. */
 export class Viewer {
-  readonly #opening: OpenOptions;
+  readonly #open: (source: Source) => Promise<Playable>;
   readonly #entries = new Map<string, Entry>();
 
-  constructor(opening: OpenOptions) {
-    this.#opening = opening;
+  constructor(open: (source: Source) => Promise<Playable>) {
+    this.#open = open;
   }
 
   preview(source: Source, frame: number, width: number): Promise<Buffer | null> {
@@ -69,7 +68,7 @@ export class Viewer {
     entry.timer = setTimeout(() => this.#close(key), IDLE_MS).unref();
     if (this.#entries.size > MOST_OPEN) this.#close(this.#entries.keys().next().value!);
     return entry.queue.add(async () => {
-      const recording = entry.open?.recording ?? (await Recording.open(source, this.#opening));
+      const recording = entry.open?.recording ?? (await this.#open(source));
       entry.open ??= { recording, decoder: new FrameDecoder(recording) };
       while (frame >= recording.table.count && (await recording.grow()));
       const last = recording.table.count - 1;

@@ -40,6 +40,21 @@ const READ_AHEAD = 16;
 /** A picture that is not out this many packets after its own never will be. */
 const MOST_DELAY = 48;
 
+export function openVideoDecoder(file: string, track: VideoTrack, threads: number): CodecContext {
+  const codec = Codec.findDecoder(track.codecId);
+  if (!codec) throw new YaguraError('unsupported-codec', { file, codec: codecName(track.codecId) });
+  return openCodec(codec, (context) => {
+    if (track.extradata) context.extraData = Buffer.from(track.extradata, 'base64');
+    context.width = track.width ?? 0;
+    context.height = track.height ?? 0;
+    context.codecTag = track.codecTag ?? 0;
+    context.bitsPerCodedSample = track.bitsPerSample ?? 0;
+    if (track.pixelFormat !== undefined) context.pixelFormat = track.pixelFormat as AVPixelFormat;
+    context.threadCount = threads;
+    context.setOption('max_pixels', MAX_PICTURE_PIXELS);
+  });
+}
+
 /** Gives any frame by its number, going on from the last one where that is quicker. One call at a time. */
 export class FrameDecoder {
   readonly #footage: Decodable;
@@ -128,21 +143,9 @@ export class FrameDecoder {
   }
 
   #open(track: VideoTrack, threads: number): void {
-    const codec = Codec.findDecoder(track.codecId);
-    if (!codec)
-      throw new YaguraError('unsupported-codec', { file: this.#footage.name, codec: codecName(track.codecId) });
     this.#context?.freeContext();
     this.#context = undefined;
-    this.#context = openCodec(codec, (context) => {
-      if (track.extradata) context.extraData = Buffer.from(track.extradata, 'base64');
-      context.width = track.width ?? 0;
-      context.height = track.height ?? 0;
-      context.codecTag = track.codecTag ?? 0;
-      context.bitsPerCodedSample = track.bitsPerSample ?? 0;
-      if (track.pixelFormat !== undefined) context.pixelFormat = track.pixelFormat as AVPixelFormat;
-      context.threadCount = threads;
-      context.setOption('max_pixels', MAX_PICTURE_PIXELS);
-    });
+    this.#context = openVideoDecoder(this.#footage.name, track, threads);
     this.#track = track;
     this.#threads = threads;
     this.#draft = false;

@@ -1,5 +1,13 @@
 import { type Problem, toProblem, YaguraError } from '../../common/errors.ts';
-import { type Figure, type Mark, MAX_MARKS, type Overlays } from '../../common/overlays.ts';
+import {
+  type Figure,
+  type Mark,
+  MAX_MARKS,
+  type Overlays,
+  marksOfReports,
+  type Report,
+  STALE_MS,
+} from '../../common/overlays.ts';
 import { fileName } from '../../common/recording.ts';
 import { formatReading } from '../../common/time/format.ts';
 import { elapsedOf, readingsOf } from '../../common/time/locate.ts';
@@ -8,26 +16,10 @@ import { overlaps, type Span } from '../../common/time/spans.ts';
 import type { Recording } from '../recording.ts';
 import { parseOnvif } from './onvif.ts';
 import { readSidecar, type Sidecar, sidecarFinder } from './sidecars.ts';
-import { type Snapshot, STALE_MS } from './timed.ts';
 
 const SALE_MS = 8000;
 const CAPTION_MS = 3000;
 const PROBLEMS_PER_FILE = 3;
-
-type Placed = Omit<Snapshot, 'time'> & { atMs: number };
-
-/** Each report stands until the next on the same type. */
-function fromSnapshots(snapshots: Placed[]): Mark[] {
-  const next = new Map<Figure['type'], number>();
-  const moments = [...Map.groupBy(snapshots, ({ atMs }) => atMs)].sort(([a], [b]) => b - a);
-  return moments.flatMap(([from, reports]) => {
-    const marks = reports.flatMap(({ figures }) =>
-      figures.map((figure) => ({ ...figure, from, to: Math.min(from + STALE_MS, next.get(figure.type) ?? Infinity) })),
-    );
-    for (const type of reports.flatMap(({ types }) => types)) next.set(type, from);
-    return marks;
-  });
-}
 
 /** Figures with the same answer replace each other. Null for those that stand side by side. */
 function seriesOf(figure: Figure): string | null {
@@ -62,7 +54,7 @@ function marksOf({ timed, snapshots = [] }: Sidecar, whole: Span, locate: (time:
     };
   });
   // Marks of one moment keep the order of their lines.
-  return [...marks, ...fromSnapshots(snapshots.map(({ time, ...rest }) => ({ ...rest, atMs: locate(time) })))];
+  return [...marks, ...marksOfReports(snapshots.map(({ time, ...rest }) => ({ ...rest, atMs: locate(time) })))];
 }
 
 /** Everything that can be drawn over a wholly indexed recording: from inside it, from files beside it, and from `added`. */
@@ -107,14 +99,14 @@ export async function gatherOverlays(recording: Recording, channel: number, adde
   const sidecarsOf = sidecarFinder();
   for (const { part, originMs, firstFrame } of placements) {
     const inside = async () => {
-      const snapshots: Placed[] = [];
+      const snapshots: Report[] = [];
       for await (const each of part.reel.metadata?.(part.index) ?? []) {
         const reports = 'xml' in each ? parseOnvif(each.xml) : [{ types: ['object' as const], figures: each.objects }];
         for (const { types, figures } of reports) snapshots.push({ types, figures, atMs: originMs + each.atMs });
         if (snapshots.length > MAX_MARKS)
           throw new YaguraError('too-many-marks', { file: part.name, limit: MAX_MARKS });
       }
-      keep(fromSnapshots(snapshots), part.name);
+      keep(marksOfReports(snapshots), part.name);
     };
     await noting(inside().finally(() => part.reel.close()));
     const own = { from: originMs, to: originMs + part.table.data.durationMs };

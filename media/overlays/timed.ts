@@ -1,4 +1,4 @@
-import type { Figure } from '../../common/overlays.ts';
+import type { Figure, Report } from '../../common/overlays.ts';
 import type { TypedTime } from '../../common/time/parse.ts';
 
 /** A figure as a file gives it. With no time it stands for the whole recording. */
@@ -9,12 +9,5 @@ export interface Timed {
   lengthMs?: number;
 }
 
-/** What a file says is so at one time. It replaces what the file said before of those types, even if it is nothing. */
-export interface Snapshot {
-  time: TypedTime;
-  types: Figure['type'][];
-  figures: Figure[];
-}
-
-/** How long a report stands when no other follows. Dahua sends one or two a second. */
-export const STALE_MS = 1200;
+/** A report as a file gives it. */
+export type Snapshot = Omit<Report, 'atMs'> & { time: TypedTime };

@@ -114,8 +114,10 @@ export async function expand(paths: string[], join: boolean, options: OpenOption
   let files: string[] = [];
   for (const given of paths) {
     const path = resolve(given);
-    if (isAddress(given)) search.errors.push(new YaguraError('address-unsupported'));
-    else if (isCardIndex(path) || (await isFolder(path))) {
+    if (isAddress(given)) {
+      found.push(await search.files(files, false), single({ path: given, channel: 1 }));
+      files = [];
+    } else if (isCardIndex(path) || (await isFolder(path))) {
       found.push(await search.files(files, false));
       files = [];
       found.push(await search.trying(isCardIndex(path) ? cardSources(dirname(path)) : search.folder(path)));

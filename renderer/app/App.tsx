@@ -2,6 +2,7 @@ import { Tooltip } from 'radix-ui';
 import { Dialogs } from '../dialogs/Dialogs.tsx';
 import { SidePanel } from '../panels/SidePanel.tsx';
 import { PlaylistPanel } from '../playlist/PlaylistPanel.tsx';
+import { DesktopBanner, SharesPanel } from '../shares/SharesPanel.tsx';
 import { TileGrid } from '../tiles/TileGrid.tsx';
 import { Timeline } from '../timeline/Timeline.tsx';
 import { TransportBar } from '../transport/TransportBar.tsx';
@@ -19,6 +20,7 @@ export function App() {
   const bare = useUi((state) => state.wall || state.fullscreen);
   const wall = useUi((state) => state.wall);
   const showPlaylist = useUi((state) => state.settings.showPlaylist);
+  const side = useUi((state) => state.side);
   const showDetails = useUi((state) => state.settings.showDetails);
 
   if (phase === 'starting') return null;
@@ -29,8 +31,9 @@ export function App() {
     <Tooltip.Provider delayDuration={450} disableHoverableContent>
       <div className="app" data-bare={bare || undefined}>
         {!bare && <TopBar />}
-        {!bare && showPlaylist && <PlaylistPanel />}
+        {!bare && showPlaylist && (side === 'shares' ? <SharesPanel /> : <PlaylistPanel />)}
         <main className="app-stage">
+          <DesktopBanner />
           {!wall && <Offer />}
           <TileGrid pane={player.grid.panes[0]!} />
           <Notices />

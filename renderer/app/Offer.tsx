@@ -8,8 +8,8 @@ import { usePlayer } from './player.ts';
 import { setUi, useUi, useWords } from './store.ts';
 
 function suggestion({ loaded, grid, aligned, synced }: Player): 'align' | 'sync' | null {
-  const known = grid.tiles.every((tile) => tile.problem ?? tile.footage?.info.indexed === 1);
-  if (loaded.length < 2 || aligned || !known) return null;
+  const known = grid.tiles.every((tile) => tile.problem ?? tile.live ?? tile.footage?.info.indexed === 1);
+  if (loaded.length < 2 || loaded[0]!.live || aligned || !known) return null;
   if (loaded.some((tile) => !loaded.some((other) => other !== tile && overlaps(tile.span, other.span)))) return 'align';
   return synced ? null : 'sync';
 }

@@ -3,12 +3,14 @@ import { fromProblem, messageOf } from '../../common/errors.ts';
 import { listenForHotkeys } from '../commands/hotkeys.ts';
 import { keepNativeMenu } from '../commands/menus.ts';
 import { execute, run } from '../commands/registry.ts';
+import { followAddresses } from '../live/addresses.ts';
 import { showMotionProgress } from '../motion/search.ts';
 import { followOverlays } from '../overlays/scene.ts';
 import { canShowVideo } from '../player/screen.ts';
 import { addToPlaylist, keepPlaylist } from '../playlist/list.ts';
 import { addPaths, launch } from '../playlist/opening.ts';
 import { carryOn } from '../playlist/order.ts';
+import { refreshShares } from '../shares/shares.ts';
 import { desktop, engine, engineGone, logError, windowApi } from './engine.ts';
 import { player } from './player.ts';
 import { notify, reportError, setLanguage, setUi, ui, useUi } from './store.ts';
@@ -27,7 +29,13 @@ function followSettings(): void {
       volume,
     } = settings;
     const decoding = { engineOnly: decoder === 'engine', hardware, drop, smooth };
-    player.setPreferences({ skipGaps, motionOnly, decoding, level: muted ? 0 : volume / 100 });
+    player.setPreferences({
+      skipGaps,
+      motionOnly,
+      decoding,
+      liveOverlays: settings.overlays.some((kind) => kind === 'objects' || kind === 'cells'),
+      level: muted ? 0 : volume / 100,
+    });
   };
   apply();
   useUi.subscribe(
@@ -66,6 +74,8 @@ async function start(): Promise<void> {
   followSettings();
   followOverlays();
   keepPlaylist();
+  followAddresses();
+  refreshShares().catch(reportError);
   for (const file of welcome.setAside) notify(ui().words.t('app.set-aside', { file }), true);
   await player.setSynced(welcome.launch.paths.length === 0);
   const launched = launch(welcome.launch);

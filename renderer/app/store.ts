@@ -1,7 +1,14 @@
 import { create } from 'zustand';
 import type { Bookmark } from '../../common/api/documents.ts';
 import type { Welcome } from '../../common/api/engine.ts';
-import { chooseLanguage, DEFAULT_SETTINGS, type SettingPage, type Settings } from '../../common/api/settings.ts';
+import type { ShareState } from '../../common/api/live.ts';
+import {
+  chooseLanguage,
+  DEFAULT_SETTINGS,
+  type SettingPage,
+  type Settings,
+  type SIDES,
+} from '../../common/api/settings.ts';
 import { type ErrorCode, toProblem } from '../../common/errors.ts';
 import type { Source } from '../../common/recording.ts';
 import { createTranslator, type Translator } from '../../locales/translator.ts';
@@ -12,7 +19,9 @@ import { engine, logError } from './engine.ts';
 import type { Picking } from './picking.ts';
 
 export type Dialog =
-  | { kind: 'go-to' | 'hotkeys' | 'about' | 'palette' | 'series' }
+  | { kind: 'go-to' | 'hotkeys' | 'about' | 'palette' | 'series' | 'share' }
+  | { kind: 'address'; editing?: Tile }
+  | { kind: 'code'; name: string; address: string }
   | { kind: 'settings'; page: SettingPage }
   | { kind: 'picker'; picking: Picking }
   | { kind: 'key'; slot: number }
@@ -40,6 +49,8 @@ export interface UiState {
   filter: string;
   filterMoment: boolean;
   recent: string[];
+  side: (typeof SIDES)[number];
+  shares: ShareState[];
   bookmarks: Bookmark[];
   /** The overlays that are on only because the demo asked for them. */
   demoOverlays: Settings['overlays'];
@@ -72,6 +83,8 @@ export const useUi = create<UiState>(() => ({
   filter: '',
   filterMoment: false,
   recent: [],
+  side: 'playlist',
+  shares: [],
   bookmarks: [],
   demoOverlays: [],
   saleSearch: '',

@@ -1,23 +1,22 @@
 import type { NAME_FIELDS } from '../../common/api/settings.ts';
 import { YaguraError } from '../../common/errors.ts';
-import { fileName } from '../../common/recording.ts';
+import { stemOf } from '../../common/recording.ts';
 import { formatDate, formatMillis } from '../../common/time/format.ts';
 import { engine } from '../app/engine.ts';
 import { ui } from '../app/store.ts';
 import type { Tile } from '../player/tile.ts';
 import { viewedPicture } from './picture.ts';
 
-/** The recorded frame that the tile shows. While it shows a made-up one, that is the real one before it. */
+/** The recorded frame that the tile shows. While it shows a made-up one, that is the real one before it. Of a stream, it is a serial. */
 export function shownFrame(tile: Tile): number {
   if (tile.soundOnly) throw new YaguraError('sound-only', { file: tile.name });
   if (tile.showing.state !== 'picture') throw new YaguraError('no-picture', { file: tile.name });
-  return tile.showing.frame!;
+  return tile.showing.live?.serial ?? tile.showing.frame!;
 }
 
-const stemOf = (path: string): string => fileName(path).replace(/(?<=.)\.[^.]*$/, '');
-
 /** The file's name without its times, and with the channel where it has several. */
-export function cameraName({ source, footage }: Tile): string {
+export function cameraName({ source, footage, live, name }: Tile): string {
+  if (live) return name.split('?')[0]!.replace(/-?[\da-f]{30}$/, '');
   const stem = stemOf(source.path);
   const bare = stem
     .replace(/[-_ ]*(?<!\d)(19|20)\d\d[-_.]?\d\d[-_.]?\d\d([-_ T.]?\d\d[-_.:]?\d\d([-_.:]?\d\d)?)?/g, '')
@@ -27,11 +26,12 @@ export function cameraName({ source, footage }: Tile): string {
 
 /** Times are the recorder's own, as in the tile's caption. */
 export function captureName(template: string, tile: Tile, frame: number): string {
-  const { table, info } = tile.footage!;
-  const reading = tile.recordedAt(table.timeOf(frame));
+  const elapsedMs = tile.footage?.table.timeOf(frame);
+  const reading = elapsedMs === undefined ? (tile.shownReading ?? 0) : tile.recordedAt(elapsedMs);
+  const part = tile.footage?.info.parts.findLast(({ from }) => from <= elapsedMs!);
   const fields: Record<(typeof NAME_FIELDS)[number], string | number> = {
     camera: cameraName(tile),
-    file: stemOf(info.parts.findLast(({ from }) => from <= table.timeOf(frame))!.path),
+    file: part ? stemOf(part.path) : cameraName(tile),
     channel: tile.source.channel,
     date: formatDate(reading).replaceAll('-', ''),
     time: formatMillis(reading).replaceAll(':', ''),

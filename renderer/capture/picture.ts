@@ -23,10 +23,12 @@ function applyGamma(context: CanvasRenderingContext2D, gamma: number): void {
  */
 export async function viewedPicture(tile: Tile, frame: number): Promise<string> {
   const { view, footage } = tile;
-  const video = footage!.info.video!;
+  const video = tile.video!;
+  // A stream's overlays will have moved on by the time that its picture is here.
+  const liveScene = footage ? null : sceneOf(tile, tile.showing.live!.pts);
   const [cell, onScreen] = [player.grid.cellOf(tile), player.projector.screenOf(tile)?.placing];
   const [png] = await Promise.all([engine.still(tile.source, frame, view.deinterlace), readyOverlays()]);
-  await movingAt(tile, footage!.table.timeOf(frame));
+  if (footage) await movingAt(tile, footage.table.timeOf(frame));
   const bitmap = await createImageBitmap(pngBlob(png), { colorSpaceConversion: 'none' });
 
   const [stored, rotation] = [turned(bitmap, video.rotation), rotationOf(video, view)];
@@ -61,7 +63,7 @@ export async function viewedPicture(tile: Tile, frame: number): Promise<string> 
   const placing = { ...whole, rect: { ...whole.rect, left: -left, top: -top } };
   drawScene(
     { ...SURFACE_TOOLS, context, placing, width: canvas.width, height: canvas.height, ratio: 1 },
-    sceneOf(tile, frame),
+    liveScene ?? sceneOf(tile, footage!.table.timeOf(frame)),
   );
   return canvas.toDataURL('image/png').split(',')[1]!;
 }

@@ -19,11 +19,13 @@ import {
   pictureTile,
   requireTile,
   showPanel,
+  tileHasFootage,
   tileHasPictures,
   toggle,
 } from './command.ts';
 
-const enabled = (): boolean => tileHasPictures();
+const enabled = (): boolean => tileHasPictures() && tileHasFootage();
+const recorded = () => (requireTile(), pictureTile());
 const hasEvents = (): boolean => Boolean(findTile()?.motion.events?.length);
 const timeIn = (tile: Tile, elapsedMs: number): string =>
   formatInstant(toEpoch(tile.recordedAt(elapsedMs), tile.offsetMinutes), tile.offsetMinutes);
@@ -38,7 +40,7 @@ function setOverlays(kinds: OverlayKind[], on: boolean): Promise<unknown> {
 
 /** Whoever adds a file wants to see it, so the kinds that it brings are switched on. */
 async function addOverlay(path: string): Promise<void> {
-  const tile = pictureTile();
+  const tile = recorded();
   await loadOverlays(tile);
   const [before, known] = [tile.overlayFiles, Map.groupBy(tile.overlays?.marks ?? [], ({ type }) => KIND_OF[type])];
   tile.overlayFiles = [...new Set([...before, path])];
@@ -107,7 +109,7 @@ export const analysis = {
   'motion-search': {
     enabled,
     async run() {
-      const tile = pictureTile();
+      const tile = recorded();
       await Promise.all([showPanel('motion'), searchMotion(tile)]);
       return describeEvents(tile);
     },
@@ -116,7 +118,7 @@ export const analysis = {
     enabled,
     checked: () => ui().tool === 'motion-region',
     async run(region) {
-      const tile = pictureTile();
+      const tile = recorded();
       setUi({ tool: region || ui().tool === 'motion-region' ? null : 'motion-region' });
       await Promise.all([
         showPanel('motion'),
@@ -124,7 +126,7 @@ export const analysis = {
       ]);
     },
   },
-  sensitivity: { run: (sensitivity) => changeQuery(pictureTile(), { sensitivity }) },
+  sensitivity: { run: (sensitivity) => changeQuery(recorded(), { sensitivity }) },
   'next-motion': { enabled: hasEvents, run: () => toEvent(1) },
   'previous-motion': { enabled: hasEvents, run: () => toEvent(-1) },
   'go-to-motion': {

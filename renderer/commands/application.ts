@@ -6,20 +6,33 @@ import { engine } from '../app/engine.ts';
 import { player } from '../app/player.ts';
 import { changeSettings, setUi, ui } from '../app/store.ts';
 import type { Tile } from '../player/tile.ts';
-import { type Handlers, setting, switchOf } from './command.ts';
+import { type Handlers, isWatching, setting, switchOf } from './command.ts';
 import { assignKey } from './hotkeys.ts';
 
 const instant = (reading: ReadingMs, offsetMinutes: number) =>
   formatInstant(toEpoch(reading, offsetMinutes), offsetMinutes);
 
 function describeTile(tile: Tile) {
-  const { shownReading, showing, problem, view } = tile;
+  const { shownReading, showing, view, live } = tile;
+  const problem = tile.problem ?? live?.problem ?? null;
+  const stopped = live && !tile.footage && /^(lost|failed|ended)$/.test(live.state) && live.state;
   return {
     tile: player.grid.slotOf(tile) + 1,
     ...tile.source,
-    state: problem ? 'failed' : tile.soundOnly ? 'sound' : showing.state,
-    playing: player.transportOf(tile).playing,
-    frame: problem ? null : showing.frame,
+    held: undefined,
+    live: live && {
+      state: live.state,
+      held: Boolean(tile.footage),
+      protocol: live.protocol,
+      fps: live.fps,
+      bitRate: Math.round(live.bitRate),
+      delayMs: showing.live ? Math.round(showing.live.delayMs) : null,
+      cameraAheadMs: live.cameraAheadMs,
+      steps: live.steps.map(({ at, byMs }) => ({ time: formatInstant(at, tile.offsetMinutes), byMs })),
+    },
+    state: stopped ? stopped : tile.problem ? 'failed' : tile.soundOnly ? 'sound' : showing.state,
+    playing: live && !tile.footage ? live.state === 'live' : player.transportOf(tile).playing,
+    frame: tile.problem ? null : showing.frame,
     time: shownReading === null ? null : instant(shownReading, tile.offsetMinutes),
     offsetMs: tile.correctionMs,
     deinterlace: view.deinterlace,
@@ -35,7 +48,7 @@ function state() {
   const { volume, muted, skipGaps } = ui().settings;
   const at = (positionMs: ReadingMs) => lead && instant(lead.readingAt(positionMs), lead.offsetMinutes);
   return {
-    playing: transport.playing,
+    playing: transport.playing || isWatching(),
     rate: transport.clock.rate,
     time: at(transport.positionMs),
     loop: transport.loop && { from: at(transport.loop.from), to: at(transport.loop.to) },

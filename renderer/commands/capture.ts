@@ -8,13 +8,13 @@ import { activeWindow } from '../app/windows.ts';
 import { captureFrame, pictureOf, shownFrame } from '../capture/capture.ts';
 import { pngBlob } from '../capture/picture.ts';
 import { Series, type SeriesPlan } from '../capture/series.ts';
-import { findTile, type Handlers, requireTile, setting } from './command.ts';
+import { findTile, type Handlers, holding, pictureTile, requireTile, setting, tileHasFootage } from './command.ts';
 
 const showsPicture = (number?: number): boolean => findTile(number)?.showing.state === 'picture';
 const enabled = (): boolean => showsPicture();
 
 async function copy(): Promise<void> {
-  const tile = requireTile();
+  const tile = pictureTile();
   const png = pictureOf(tile, shownFrame(tile)).then(pngBlob);
   // The browser allows it only just after a key or a click, so it is asked before the picture is ready.
   const written = activeWindow()
@@ -40,7 +40,7 @@ export const capture = {
   capture: {
     enabled: showsPicture,
     async run(number) {
-      const tile = requireTile(number);
+      const tile = pictureTile(number);
       const frame = shownFrame(tile);
       const output = await captureFrame(tile, frame);
       notify(ui().words.t('app.saved', { file: output }));
@@ -66,7 +66,7 @@ export const capture = {
     },
   },
   'capture-series': {
-    enabled,
+    enabled: () => enabled() && tileHasFootage(),
     run: (every?: number, unit?: SeriesPlan['unit'], pictures: number = SERIES_LIMITS.pictures) =>
       every && unit ? startSeries({ every, unit, pictures }) : setUi({ dialog: { kind: 'series' } }),
   },
@@ -74,9 +74,10 @@ export const capture = {
   'copy-picture': { enabled, run: copy },
   print: {
     enabled,
-    run: (...words) =>
+    run: holding((...words: string[]) =>
       setUi({
-        dialog: { kind: 'print', tile: requireTile(), frame: shownFrame(requireTile()), note: words.join(' ') },
+        dialog: { kind: 'print', tile: pictureTile(), frame: shownFrame(pictureTile()), note: words.join(' ') },
       }),
+    ),
   },
 } satisfies Partial<Handlers>;

@@ -63,19 +63,33 @@ export function anyTile(number?: number): Tile {
   return tile;
 }
 
+/** A tile with a recording in it. */
 export function requireTile(number?: number): Tile {
   const tile = findTile(number);
   if (tile?.problem) throw fromProblem(tile.problem);
+  if (tile?.live) throw new YaguraError('needs-recording', { address: tile.name });
   if (!tile?.footage) throw new YaguraError('no-tile', { tile: slotOf(number) + 1 });
   return tile;
 }
 
+/** A tile with pictures, recorded or live. */
 export function pictureTile(number?: number): Tile {
-  const tile = requireTile(number);
-  if (tile.soundOnly) throw new YaguraError('sound-only', { file: tile.name });
+  const live = findTile(number)?.live;
+  const tile = live ? anyTile(number) : requireTile(number);
+  if (live?.problem && !tile.video) throw fromProblem(live.problem);
+  if (!tile.video) throw new YaguraError(live ? 'no-picture' : 'sound-only', { file: tile.name });
   return tile;
 }
 
-export const tileHasPictures = (number?: number): boolean => Boolean(findTile(number)?.footage?.info.video);
-export const tileHasFootage = (number?: number): boolean => Boolean(findTile(number)?.footage);
+/** For a command that moves in time. A selected stream is held first, so that there is footage to move in. */
+export const holding =
+  <Args extends unknown[], Result>(run: (...args: Args) => Result) =>
+  (...args: Args): Result | Promise<Awaited<Result>> =>
+    isWatching() ? player.live.hold(findTile()!).then(() => run(...args) as Awaited<Result>) : run(...args);
+
+/** The selected tile shows a stream as it comes. */
+export const isWatching = (): boolean => Boolean(findTile()?.live?.video && !findTile()?.footage);
+export const tileHasPictures = (number?: number): boolean => Boolean(findTile(number)?.video);
+export const tileHasFootage = (number?: number): boolean =>
+  Boolean(findTile(number)?.footage && !findTile(number)?.live);
 export const hasFootage = (): boolean => player.lead !== null;

@@ -12,6 +12,7 @@ import { loadOverlays } from '../overlays/scene.ts';
 import type { Tile } from '../player/tile.ts';
 import { removeSources } from '../playlist/list.ts';
 import { addPaths, openPath, reopen } from '../playlist/opening.ts';
+import { changeShares, startShare } from '../shares/shares.ts';
 import { openWorkspace, saveWorkspace } from '../workspace/workspace.ts';
 import { anyTile, findTile, type Handlers, slotOf, switchOf } from './command.ts';
 
@@ -32,6 +33,19 @@ async function watchZone(tile: Tile): Promise<void> {
   await searchMotion(tile);
 }
 
+/** One of the demo's files over and over, as a camera that only this computer can see. */
+async function demoCamera(path: string): Promise<void> {
+  const name = 'Demo';
+  await changeShares(
+    ui().shares.filter((share) => share.name === name),
+    engine.deleteShare,
+  );
+  const source = { kind: 'files' as const, sources: [{ path, channel: 1 }], loop: true };
+  const { addresses } = await startShare({ source, name, bind: '127.0.0.1' }, false);
+  await player.setLayout(6);
+  await addPaths([addresses.rtsp], {}, false);
+}
+
 async function demo(): Promise<void> {
   setUi({ demoProgress: 0 });
   const files = await engine.makeDemo().finally(() => setUi({ demoProgress: null }));
@@ -45,7 +59,7 @@ async function demo(): Promise<void> {
     demoOverlays: [...demoOverlays, ...added],
   });
   await addPaths(files, { at: DEMO_OPENS_AT }, false);
-  await Promise.all(player.loaded.map(watchZone));
+  await Promise.all([...player.loaded.map(watchZone), demoCamera(files[1]!)]);
 }
 
 async function split(number?: number): Promise<void> {

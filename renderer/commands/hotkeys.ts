@@ -7,7 +7,7 @@ import { execute, statusOf } from './registry.ts';
 /** By the command as it is typed. Its first key is the one that tooltips and menus show. */
 // prettier-ignore
 const USUAL_KEYS: Record<string, string[] | undefined> = {
-  'add-files': ['Ctrl+O'], 'add-folder': ['Ctrl+Shift+O'], 'save-workspace': ['Ctrl+S'], close: ['Delete'],
+  'add-files': ['Ctrl+O'], 'add-folder': ['Ctrl+Shift+O'], 'open-address': ['Ctrl+U'], 'go-live': ['Shift+L'], 'save-workspace': ['Ctrl+S'], close: ['Delete'],
   settings: ['Ctrl+,'], quit: ['Ctrl+Q'], palette: ['Ctrl+K', 'Ctrl+Shift+P'], hotkeys: ['?'], cancel: ['Esc'],
   find: ['Ctrl+F'], 'next-entry': ['PageDown'], 'previous-entry': ['PageUp'],
 

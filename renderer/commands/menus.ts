@@ -85,7 +85,7 @@ export const PLAYLIST_ITEMS: MenuItem[] = [
 // prettier-ignore
 export const MENUS: Submenu[] = [
   { label: 'menu.file', items: [
-    ...items('add-files', 'add-folder'), { label: 'menu.recent', items: recentItems, choice: true }, ...items('demo'), null,
+    ...items('add-files', 'add-folder', 'open-address'), { label: 'menu.recent', items: recentItems, choice: true }, ...items('demo'), null,
     ...items('open-workspace', 'save-workspace'), { label: 'command.playlist', items: PLAYLIST_ITEMS }, null,
     { label: 'details.recording', items: items('enter-key', 'set-frame-rate', 'pick-reference', 'split', 'checksum') },
     ...items('show-in-folder', 'close', 'close-all'), null,
@@ -117,6 +117,10 @@ export const MENUS: Submenu[] = [
     ...items('new-bookmark', 'previous-bookmark', 'next-bookmark', 'export-bookmarks'), null,
     ...items('motion-search', 'motion-region', 'previous-motion', 'next-motion', 'motion-only', 'clear-motion'), null,
     oneOf('overlay', choices('overlay', OVERLAY_KINDS)), ...items('add-overlay', 'find-sale'),
+  ] },
+  { label: 'menu.live', items: [
+    ...items('open-address', 'edit-address', 'go-live', 'live-readout'), null,
+    ...items('new-share'), choice('side', 'shares'), ...items('stop-desktop', 'clear-shares'),
   ] },
   { label: 'menu.view', items: [
     oneOf('layout', LAYOUTS.map(layoutItem)), ...items('select-next', 'enlarge', 'fullscreen'), null,

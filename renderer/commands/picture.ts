@@ -15,7 +15,7 @@ const viewOf = (number?: number): View => findTile(number)?.view ?? PLAIN_VIEW;
 const change = (changes: Partial<View>, number?: number) => changeView(pictureTile(number), changes);
 
 function canWiden(number?: number): boolean {
-  const video = findTile(number)?.footage?.info.video;
+  const video = findTile(number)?.video;
   return Boolean(video && isHalfWidth(video, video.pixelAspect));
 }
 

@@ -6,7 +6,17 @@ import { player } from '../app/player.ts';
 import { changeSettings, setUi, ui } from '../app/store.ts';
 import type { Transport } from '../player/transport.ts';
 import { SHUTTLE_SPEEDS, SPEEDS } from '../transport/rates.ts';
-import { type Handlers, hasFootage, pictureTile, setting, switchOf, tileHasPictures } from './command.ts';
+import {
+  findTile,
+  type Handlers,
+  hasFootage,
+  holding,
+  isWatching,
+  pictureTile,
+  setting,
+  switchOf,
+  tileHasPictures,
+} from './command.ts';
 import { positionOf } from './typed-time.ts';
 
 const VOLUME_STEP = 10;
@@ -70,23 +80,38 @@ async function toEnd(): Promise<void> {
 const setVolume = (volume: number) =>
   changeSettings({ volume: clamp(Math.round(volume), 0, MAX_VOLUME), muted: false });
 const enabled = hasFootage;
+const movable = (): boolean => hasFootage() || isWatching();
 
 export const playback = {
-  play: { enabled, run: () => transport().play() },
-  pause: { enabled, run: pause },
-  'play-pause': { enabled, run: () => (transport().playing ? pause() : transport().play()) },
+  play: { enabled: movable, run: () => (isWatching() ? undefined : transport().play(!findTile()?.live)) },
+  pause: { enabled: movable, run: holding(pause) },
+  'play-pause': {
+    enabled: movable,
+    run: () => (isWatching() || transport().playing ? holding(pause)() : transport().play(!findTile()?.live)),
+  },
   stop: { enabled, run: () => transport().stop() },
-  seek: { enabled, run: async (...words) => transport().seek(await positionOf(words.join(' '), transport())) },
-  'go-to': { enabled, run: () => setUi({ dialog: { kind: 'go-to' } }) },
-  jump: { enabled, run: (seconds) => transport().seek(transport().positionMs + seconds * SECOND) },
-  step: { enabled, run: (count = 1) => transport().step(player.lead!.stepFrom(transport().positionMs, count)) },
-  rate: { enabled, run: (rate) => transport().setRate(rate) },
+  seek: {
+    enabled: movable,
+    run: holding(async (...words: string[]) => transport().seek(await positionOf(words.join(' '), transport()))),
+  },
+  'go-to': { enabled: movable, run: holding(() => setUi({ dialog: { kind: 'go-to' } })) },
+  jump: {
+    enabled: (seconds) => hasFootage() || (isWatching() && seconds < 0),
+    run: holding((seconds: number) => transport().seek(transport().positionMs + seconds * SECOND)),
+  },
+  step: {
+    enabled: movable,
+    run: holding((count?: number) => transport().step(player.lead!.stepFrom(transport().positionMs, count ?? 1))),
+  },
+  rate: { enabled, run: holding((rate: number) => transport().setRate(rate)) },
   faster: { enabled, run: () => stepRate(1) },
   slower: { enabled, run: () => stepRate(-1) },
   reverse: {
-    enabled,
+    enabled: movable,
     checked: () => player.transport.clock.rate < 0,
-    run: () => Promise.all([transport().setRate(-transport().clock.rate), transport().play()]).then(() => undefined),
+    run: holding(() =>
+      Promise.all([transport().setRate(-transport().clock.rate), transport().play()]).then(() => undefined),
+    ),
   },
   loop: {
     enabled: (from, to?: string) =>
@@ -104,12 +129,12 @@ export const playback = {
   },
   'loop-start': { enabled, run: () => setLoopEnd('from') },
   'loop-end': { enabled, run: () => setLoopEnd('to') },
-  'first-frame': { enabled, run: () => transport().step(player.lead!.originMs) },
+  'first-frame': { enabled: movable, run: holding(() => transport().step(player.lead!.originMs)) },
   'last-frame': { enabled, run: toEnd },
   shuttle: { enabled, run: shuttle },
   'contact-sheet': {
     enabled: () => tileHasPictures(),
-    run: () => setUi({ dialog: { kind: 'sheet', tile: pictureTile() } }),
+    run: holding(() => setUi({ dialog: { kind: 'sheet', tile: pictureTile() } })),
   },
   'skip-gaps': switchOf('skipGaps'),
   'drop-frames': setting('dropFrames'),

@@ -42,6 +42,7 @@ export const playlist = {
   find: {
     enabled: hasEntries,
     run() {
+      setUi({ side: 'playlist' });
       focusSoon('playlist-filter');
       return changeSettings({ showPlaylist: true });
     },

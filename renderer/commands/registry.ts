@@ -7,6 +7,7 @@ import { capture } from './capture.ts';
 import { clocks } from './clocks.ts';
 import type { Call, Handlers } from './command.ts';
 import { files } from './files.ts';
+import { live } from './live.ts';
 import { picture } from './picture.ts';
 import { playback } from './playback.ts';
 import { playlist } from './playlist.ts';
@@ -28,6 +29,7 @@ const allHandlers = (): Handlers =>
     ...picture,
     ...capture,
     ...analysis,
+    ...live,
     ...view,
   });
 

@@ -47,7 +47,7 @@ function cancel(): unknown {
 /** Sizes the window so that the selected tile has that many of the screen's pixels for each of its picture's. */
 async function sizeWindow(times: number): Promise<void> {
   const tile = pictureTile();
-  const [video, { view }, own, { pane }] = [tile.footage!.info.video!, tile, activeWindow(), grid];
+  const [video, { view }, own, { pane }] = [tile.video!, tile, activeWindow(), grid];
   const shape = typeof view.aspect === 'number' ? view.aspect : shapeOf(video, view);
   const wanted = turned(
     { width: Math.round(video.height * shape * times), height: Math.round(video.height * times) },

@@ -13,7 +13,7 @@ import { codecName, formatName } from './names.ts';
 const MOST_LISTED = 20;
 const MOST_WARNINGS = 5;
 
-function Section({ title, rows }: { title: string; rows: ([name: string, value: ReactNode] | false)[] }) {
+export function Section({ title, rows }: { title: string; rows: ([name: string, value: ReactNode] | false)[] }) {
   return (
     <section>
       <h3>{title}</h3>
@@ -42,8 +42,9 @@ function FrameNumber({ tile }: { tile: Tile }) {
 
 function PartName({ tile }: { tile: Tile }) {
   return useReadout(ticked, () => {
+    if (!tile.footage) return '–';
     const elapsedMs = player.transportOf(tile).positionMs - tile.originMs;
-    const part = tile.footage?.info.parts.findLast(({ from }) => from <= elapsedMs);
+    const part = tile.footage.info.parts.findLast(({ from }) => from <= elapsedMs);
     return part && elapsedMs < part.to + 1000 ? fileName(part.path) : '–';
   });
 }

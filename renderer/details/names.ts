@@ -26,3 +26,4 @@ const CODECS: Record<string, string | undefined> = {
 export const formatName = (format: string): string => FORMATS[format] ?? format.toUpperCase();
 export const codecName = (codec: string): string =>
   CODECS[codec] ?? (codec.startsWith('pcm_') ? 'PCM' : codec.toUpperCase());
+export const protocolName = (protocol: string): string => protocol.toUpperCase().replace(/\/(.*)/, ' ($1)');

@@ -3,9 +3,12 @@ import { usePlayer } from '../app/player.ts';
 import { useUi } from '../app/store.ts';
 import { BookmarkDialog } from '../bookmarks/BookmarksPanel.tsx';
 import { PrintDialog, SeriesDialog } from '../capture/CaptureDialogs.tsx';
+import { AddressDialog } from '../live/AddressDialog.tsx';
 import { AspectDialog } from '../picture/PicturePanel.tsx';
 import { ContactSheet } from '../previews/ContactSheet.tsx';
 import { SettingsDialog } from '../settings/SettingsDialog.tsx';
+import { ShareDialog } from '../shares/ShareDialog.tsx';
+import { CodeDialog } from '../shares/SharesPanel.tsx';
 import './dialogs.css';
 import { AboutDialog, HotkeysDialog } from './HelpDialogs.tsx';
 import { closeDialog } from './Modal.tsx';
@@ -20,13 +23,17 @@ const PLAIN = {
   about: AboutDialog,
   palette: Palette,
   series: SeriesDialog,
+  share: ShareDialog,
 };
 const OF_A_TILE = { correct: CorrectDialog, 'frame-rate': FrameRateDialog, aspect: AspectDialog, sheet: ContactSheet };
 
 export function Dialogs() {
   const dialog = useUi((state) => state.dialog);
   const player = usePlayer();
-  const orphaned = dialog !== null && 'tile' in dialog && !(player.isOpen(dialog.tile) && dialog.tile.footage);
+  const orphaned =
+    dialog !== null &&
+    'tile' in dialog &&
+    !(player.isOpen(dialog.tile) && (dialog.kind === 'aspect' ? dialog.tile.video : dialog.tile.footage));
   useEffect(() => void (orphaned && closeDialog()), [orphaned]);
   if (!dialog || orphaned) return null;
   if (dialog.kind === 'picker') return <Picker key={dialog.picking.title} {...dialog.picking} />;
@@ -34,6 +41,8 @@ export function Dialogs() {
   if (dialog.kind === 'key') return <KeyDialog slot={dialog.slot} />;
   if (dialog.kind === 'bookmark') return <BookmarkDialog bookmark={dialog.bookmark} />;
   if (dialog.kind === 'print') return <PrintDialog {...dialog} />;
+  if (dialog.kind === 'address') return <AddressDialog tile={dialog.editing} />;
+  if (dialog.kind === 'code') return <CodeDialog {...dialog} />;
   if ('tile' in dialog) {
     const Dialog = OF_A_TILE[dialog.kind];
     return <Dialog tile={dialog.tile} />;

@@ -13,8 +13,9 @@ function Canvas({ tile, withRegion }: { tile: Tile; withRegion: boolean }) {
     let drawn: unknown[] = [];
     const draw = () => {
       const [cell, placing] = [player.grid.cellOf(tile), player.projector.screenOf(tile)?.placing];
-      const { frame, state } = tile.showing;
-      const scene = tile.footage && frame !== null && state === 'picture' ? sceneOf(tile, frame, withRegion) : null;
+      const { frame, state, live } = tile.showing;
+      const atMs = tile.source.held || !live ? tile.footage?.table.data.times[frame ?? -1] : live.pts;
+      const scene = atMs !== undefined && state === 'picture' ? sceneOf(tile, atMs, withRegion) : null;
       const parts = scene
         ? [...scene.marks, ...(scene.moving.length > 0 ? [scene.moving] : []), ...(scene.region ? [scene.region] : [])]
         : [];

@@ -62,7 +62,9 @@ export function OverlaysPanel({ tile }: { tile: Tile }) {
               <input type="checkbox" checked={shown.includes(kind)} onChange={() => run('overlay', kind)} />
               <span className="panel-grow">{t(`overlay.${kind}`)}</span>
               {kind !== 'motion' && (
-                <small className="dim">{!overlays ? '…' : present.has(kind) ? '' : t('overlay.absent')}</small>
+                <small className="dim">
+                  {!overlays && !tile.live ? '…' : present.has(kind) ? '' : t('overlay.absent')}
+                </small>
               )}
             </label>
           ))}
@@ -79,7 +81,7 @@ export function OverlaysPanel({ tile }: { tile: Tile }) {
             {t('overlay.from', { files: overlays.files.slice(0, 4).map(fileName).join(', ') })}
           </p>
         )}
-        {tile.footage!.info.format === 'hikvision-ps' && <p className="dim">{t('overlay.hikvision')}</p>}
+        {tile.footage?.info.format === 'hikvision-ps' && <p className="dim">{t('overlay.hikvision')}</p>}
       </div>
       {present.has('pos') && <Sales tile={tile} />}
     </>

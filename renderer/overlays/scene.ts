@@ -1,5 +1,6 @@
 import { type MotionSample, WHOLE_PICTURE } from '../../common/motion.ts';
 import { KIND_OF, type Mark, MarkIndex } from '../../common/overlays.ts';
+import type { Source } from '../../common/recording.ts';
 import type { Span } from '../../common/time/spans.ts';
 import type { Point } from '../../common/view.ts';
 import type { MessageKey } from '../../locales/translator.ts';
@@ -19,23 +20,30 @@ const CLASS_NAMES: Record<string, MessageKey | undefined> = {
   fire: 'overlay.fire',
 };
 
-const loads = new WeakMap<Tile, Promise<void>>();
+/** A stream has another source each time that it is held. */
+const loads = new WeakMap<Source, Promise<void>>();
 const windows = new WeakMap<object, Map<number, MotionSample[] | Promise<void>>>();
 const images = new Map<string, HTMLImageElement>();
 
+const withFootage = (): Tile[] => player.grid.tiles.filter((tile) => tile.footage);
+
 /** Reads a tile's overlays once, or again if told that they have changed. */
 export function loadOverlays(tile: Tile, again = false): Promise<void> {
+  const { source } = tile;
   const load = async () => {
     await player.changed.until(() => tile.footage?.info.indexed === 1 || tile.problem !== null || !player.isOpen(tile));
     if (!tile.footage || !player.isOpen(tile)) return;
-    const found = await engine.overlays(tile.source, tile.overlayFiles);
+    const found = await engine
+      .overlays(source, tile.overlayFiles)
+      .catch((error: unknown) => (tile.source === source ? Promise.reject(error as Error) : null));
+    if (!found || tile.source !== source) return;
     await Promise.all(found.marks.flatMap((mark) => (mark.type === 'picture' ? loadImage(mark.image) : [])));
     tile.overlays = { ...found, index: new MarkIndex(found.marks) };
     player.changed.emit();
     if (found.problems[0] && !again) notify(ui().words.problem(found.problems[0]), true);
   };
-  if (again || !loads.has(tile)) loads.set(tile, load());
-  return loads.get(tile)!;
+  if (again || !loads.has(source)) loads.set(source, load());
+  return loads.get(source)!;
 }
 
 async function loadImage(address: string): Promise<void> {
@@ -51,9 +59,9 @@ export function readyOverlays(): Promise<unknown> {
   const { overlays, panel, showDetails } = ui().settings;
   const listed = showDetails && panel === 'overlays' ? player.grid.selectedTile : null;
   return Promise.all(
-    player.loaded.flatMap((tile) => [
+    withFootage().flatMap((tile) => [
       ...(tile === listed || overlays.some((kind) => kind !== 'motion') ? [loadOverlays(tile)] : []),
-      ...(overlays.includes('motion') && !tile.soundOnly ? [searchMotion(tile, true)] : []),
+      ...(overlays.includes('motion') && !tile.soundOnly && !tile.live ? [searchMotion(tile, true)] : []),
     ]),
   );
 }
@@ -62,7 +70,12 @@ export function followOverlays(): void {
   let state = '';
   const check = () => {
     const { overlays, panel, showDetails } = ui().settings;
-    const next = [overlays, showDetails && panel, player.grid.selected, player.loaded.map(({ id }) => id)].join();
+    const next = [
+      overlays,
+      showDetails && panel,
+      player.grid.selected,
+      withFootage().map(({ id, source }) => [id, source.held]),
+    ].join();
     if (state !== (state = next)) readyOverlays().catch(reportError);
   };
   player.changed.subscribe(check);
@@ -109,10 +122,9 @@ function trailsOf(index: MarkIndex, marks: Mark[], elapsedMs: number): Scene['tr
   );
 }
 
-/** What is to be drawn over that frame. It goes by the frame's own time, so it holds through seeking and reverse. */
-export function sceneOf(tile: Tile, frame: number, withRegion = false): Scene {
+/** What is to be drawn over the picture of that time. It goes by the picture's own time, so it holds through seeking and reverse. */
+export function sceneOf(tile: Tile, elapsedMs: number, withRegion = false): Scene {
   const { overlays: kinds } = ui().settings;
-  const elapsedMs = tile.footage!.table.timeOf(frame);
   const index = tile.overlays?.index;
   const marks = (kinds.length > 0 ? (index?.at(elapsedMs) ?? []) : []).filter(({ type }) =>
     kinds.includes(KIND_OF[type]),

@@ -6,6 +6,7 @@ import { BookmarksPanel } from '../bookmarks/BookmarksPanel.tsx';
 import { choice } from '../commands/menus.ts';
 import { CommandButton } from '../controls/CommandButton.tsx';
 import { DetailsPanel } from '../details/DetailsPanel.tsx';
+import { LiveDetails } from '../live/LiveDetails.tsx';
 import { MotionPanel } from '../motion/MotionPanel.tsx';
 import { OverlaysPanel } from '../overlays/OverlaysPanel.tsx';
 import { PicturePanel } from '../picture/PicturePanel.tsx';
@@ -18,7 +19,8 @@ export function SidePanel() {
   const { t } = useWords();
   const panel = useUi((state) => state.settings.panel);
   const tile = usePlayer().grid.selectedTile;
-  const Body = panel === 'bookmarks' ? null : OF_A_TILE[panel];
+  const Body = panel === 'bookmarks' ? null : panel === 'details' && tile?.live ? LiveDetails : OF_A_TILE[panel];
+  const fits = tile?.live ? panel === 'details' || (panel !== 'motion' && tile.video) : tile?.footage;
   return (
     <aside className="panel details" aria-label={t(`panel.${panel}`)}>
       <div className="panel-head">
@@ -30,10 +32,14 @@ export function SidePanel() {
       </div>
       {!Body ? (
         <BookmarksPanel />
-      ) : tile?.footage ? (
+      ) : tile && fits ? (
         <Body key={tile.id} tile={tile} />
       ) : (
-        <p className="panel-empty">{t(panel === 'details' ? 'details.empty' : 'panel.empty')}</p>
+        <p className="panel-empty">
+          {t(
+            panel === 'details' ? 'details.empty' : tile?.live && panel === 'motion' ? 'live.no-search' : 'panel.empty',
+          )}
+        </p>
       )}
     </aside>
   );

@@ -35,7 +35,7 @@ export function Navigator({ tile }: { tile: Tile }) {
     width: ((cell?.width ?? 0) * SHARE) / (cell?.ratio ?? 1),
     height: ((cell?.height ?? 0) * SHARE * 1.4) / (cell?.ratio ?? 1),
   };
-  const fitted = place(tile.footage!.info.video!, { ...tile.view, zoom: 1 }, room);
+  const fitted = place(tile.video!, { ...tile.view, zoom: 1 }, room);
   const placing = { ...fitted, rect: { ...fitted.rect, left: 0, top: 0 } };
   const size = turned(placing.rect, placing.rotation);
   const [left, top, width, height] =

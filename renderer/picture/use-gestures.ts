@@ -29,7 +29,7 @@ export function useGestures(tile: Tile, surface: RefObject<HTMLElement | null>) 
   useEffect(() => {
     const element = surface.current!;
     const onWheel = (event: WheelEvent) => {
-      if (!tile.footage?.info.video) return;
+      if (!tile.video) return;
       event.preventDefault();
       if (event.shiftKey) turnSpeed(event);
       else
@@ -47,7 +47,7 @@ export function useGestures(tile: Tile, surface: RefObject<HTMLElement | null>) 
     const draws = ui().tool ?? (event.shiftKey ? 'magnify-area' : null);
     if (
       event.button !== 0 ||
-      !tile.footage?.info.video ||
+      !tile.video ||
       (!draws && tile.view.zoom === 1) ||
       (event.target as Element).closest('button')
     )

@@ -10,7 +10,7 @@ export function changeView(tile: Tile, changes: Partial<View>): Promise<void> {
 
 /** A tile that is out of sight has no cell, and is taken to be as large as its picture. */
 function geometryOf(tile: Tile, changes: Partial<View> = {}) {
-  const video = tile.footage!.info.video!;
+  const video = tile.video!;
   const cell = player.grid.cellOf(tile) ?? video;
   return {
     cell,

@@ -5,6 +5,7 @@ import { contains, type Span, union } from '../../common/time/spans.ts';
 import { localOffsetAt } from '../../common/time/units.ts';
 import { countedFrom, now } from './clock.ts';
 import { Grid, type Pane } from './grid.ts';
+import { LiveTiles } from './live-tiles.ts';
 import { Projector } from './projector.ts';
 import { Signal } from './signal.ts';
 import { Sound } from './sound.ts';
@@ -18,6 +19,8 @@ export interface Preferences {
   /** Play passes over what a motion search found to be still. */
   motionOnly: boolean;
   decoding: Decoding;
+  /** Streams' own overlays are shown. */
+  liveOverlays: boolean;
   /** 0 is silent, and 1 the recorded level. */
   level: number;
 }
@@ -29,6 +32,7 @@ const MOTION_MARGIN_MS = 1000;
 export class Player {
   readonly grid = new Grid();
   readonly projector: Projector;
+  readonly live: LiveTiles;
   /** Anything but the passing of time. */
   readonly changed = new Signal();
   /** A tile shows another frame. */
@@ -39,14 +43,17 @@ export class Player {
   /** Where every tile's start is moved to, while starts are aligned. */
   #alignedAtMs: number | null = null;
   readonly #sound: Sound;
-  readonly #shared = this.#newTransport(() => (this.synced ? [...this.#own.keys()] : []));
+  /** In sync, recordings share one clock, and streams that are held another. */
+  readonly #shared = this.#newTransport(() => (this.synced ? this.all.filter((tile) => !tile.live) : []));
+  readonly #sharedLive = this.#newTransport(() => (this.synced ? this.all.filter((tile) => tile.live) : []));
   readonly #own = new Map<Tile, Transport>();
-  #preferences: Omit<Preferences, 'decoding'> = { skipGaps: true, motionOnly: false, level: 1 };
+  #preferences: Omit<Preferences, 'decoding'> = { skipGaps: true, motionOnly: false, liveOverlays: false, level: 1 };
   #lastId = 0;
 
   constructor(secret: string, log: (text: string) => void) {
     const stage = startStage(secret, { ...this.#stageEvents(), log });
     this.projector = new Projector(stage, this.grid, () => this.pictured.emit());
+    this.live = new LiveTiles(this, (tile) => void stage.hold(tile));
     this.#sound = new Sound((tile, fromMs, lengthMs) => stage.sound(tile, fromMs, lengthMs));
   }
 
@@ -59,28 +66,33 @@ export class Player {
     return [...this.#own.keys()];
   }
 
-  /** The tiles in the layout that have footage. */
+  /** The tiles in the layout that the controls can act on: those with footage, of streams or of recordings as the selected one is. */
   get loaded(): Tile[] {
-    return this.grid.tiles.filter((tile) => tile.footage);
+    const live = this.grid.selectedTile?.live;
+    return this.grid.tiles.filter((tile) => tile.footage && !tile.live === !live);
   }
 
   /** The tile that steps count frames of: the selected one, or the first if that has no footage. */
   get lead(): Tile | null {
     const selected = this.grid.selectedTile;
-    return selected?.footage ? selected : (this.loaded[0] ?? null);
+    return selected?.footage ? selected : selected?.live ? null : (this.loaded[0] ?? null);
   }
 
   /** The transport that the controls act on. */
   get transport(): Transport {
-    return this.lead ? this.transportOf(this.lead) : this.#shared;
+    return this.lead
+      ? this.transportOf(this.lead)
+      : this.grid.selectedTile?.live
+        ? this.transportOf(this.grid.selectedTile)
+        : this.#shared;
   }
 
   get transports(): Transport[] {
-    return this.synced ? [this.#shared] : [...this.#own.values()];
+    return this.synced ? [this.#shared, this.#sharedLive] : [...this.#own.values()];
   }
 
   transportOf(tile: Tile): Transport {
-    return (!this.synced && this.#own.get(tile)) || this.#shared;
+    return (!this.synced && this.#own.get(tile)) || (tile.live ? this.#sharedLive : this.#shared);
   }
 
   open(slot: number, source: Source, correctionMs: number): Tile {
@@ -113,7 +125,9 @@ export class Player {
 
   async setSynced(synced: boolean): Promise<void> {
     if (synced === this.synced) return;
-    const [before, leading] = [this.transports, this.transport];
+    for (const tile of this.all.filter(({ source }) => source.held)) this.live.release(tile);
+    const first = this.grid.tiles.find((tile) => tile.footage);
+    const [before, leading] = [this.transports, this.lead || !first ? this.transport : this.transportOf(first)];
     this.synced = synced;
     const takingOver = this.transports.map((transport) => transport.takeOver(leading));
     for (const transport of before) transport.reset();
@@ -158,6 +172,7 @@ export class Player {
 
   async refresh(): Promise<void> {
     const refreshed = this.transports.map((transport) => transport.refresh());
+    this.projector.watch(this.live.watched, this.#preferences.liveOverlays);
     this.#announce();
     await Promise.all(refreshed);
   }
@@ -170,9 +185,9 @@ export class Player {
     change();
     const siteOffsetMinutes = this.#siteOffsetMinutes();
     for (const tile of withFootage()) {
-      tile.siteOffsetMinutes = siteOffsetMinutes;
+      tile.siteOffsetMinutes = tile.live ? tile.offsetMinutes : siteOffsetMinutes;
       const startMs = (wasAligned ? before.get(tile) : null) ?? this.#alignedAtMs;
-      if (this.aligned) tile.alignMs += startMs! - tile.originMs;
+      if (this.aligned && !tile.live) tile.alignMs += startMs! - tile.originMs;
     }
     for (const transport of this.transports) {
       const followers = withFootage().filter((tile) => before.has(tile) && this.transportOf(tile) === transport);
@@ -184,7 +199,7 @@ export class Player {
 
   /** The window's zone: that of the first recording that knows its own, else this computer's at the time. */
   #siteOffsetMinutes(): number {
-    const starts = [...this.#own.keys()].flatMap((tile) => tile.footage?.info.start ?? []);
+    const starts = [...this.#own.keys()].flatMap((tile) => (tile.live ? [] : (tile.footage?.info.start ?? [])));
     return (starts.find((start) => start.known === 'both') ?? starts[0])?.offsetMinutes ?? localOffsetAt(Date.now());
   }
 
@@ -205,7 +220,11 @@ export class Player {
     const transport: Transport = new Transport({
       tiles,
       chosen: () => (this.#preferences.motionOnly ? motionIn(tiles()) : null),
-      ended: () => this.onEnd(transport),
+      ended: () => {
+        const [held] = tiles().filter((tile) => tile.live);
+        if (!held) this.onEnd(transport);
+        else if (transport.clock.rate > 0) this.live.release(held);
+      },
       cue: () => {
         const shown = this.projector.cue(withFootage(), transport);
         this.#announce();
@@ -223,10 +242,10 @@ export class Player {
 
   #announce(): void {
     const tile = this.grid.selectedTile;
-    const audible = tile?.footage?.info.audio && this.#preferences.level > 0;
-    this.#sound.follow(
-      audible ? { tile: tile.id, clock: countedFrom(this.transportOf(tile).clock, tile.originMs) } : null,
-    );
+    const audible = (tile?.footage?.info ?? tile?.live)?.audio && this.#preferences.level > 0;
+    const clock = tile?.footage ? countedFrom(this.transportOf(tile).clock, tile.originMs) : null;
+    this.#sound.follow(audible && clock ? { tile: tile!.id, clock } : null);
+    this.#sound.followLive(audible && this.live.watched.includes(tile!) ? tile!.id : null);
     this.changed.emit();
   }
 
@@ -235,15 +254,18 @@ export class Player {
     return {
       indexed: (id, info, frames) => {
         const tile = find(id);
-        if (!tile) return;
+        if (!tile || (tile.live && !tile.source.held)) return;
         this.retime(() => (tile.footage = { info, table: new FrameTable(frames) }));
       },
       failed: (id, problem) => {
         const tile = find(id);
         if (!tile) return;
         this.projector.detach(tile);
-        this.retime(() => Object.assign(tile, { problem, footage: null }));
+        this.retime(() => Object.assign(tile, { problem, footage: null, live: null }));
       },
+      status: (id, status) => find(id)?.live && this.live.status(find(id)!, status),
+      reports: (id, reports) => find(id) && this.live.reports(find(id)!, reports),
+      held: (id, held, frame) => find(id) && this.live.held(find(id)!, held, frame),
       showing: (changes) => {
         let restated = false;
         for (const [id, showing] of changes) {

@@ -4,7 +4,7 @@ import { fittedSize, rotationOf, shapeOf } from '../../common/view.ts';
 import { countedFrom } from './clock.ts';
 import type { Grid } from './grid.ts';
 import { Screen } from './screen.ts';
-import type { Cue, Decoding, StageApi } from './stage-api.ts';
+import type { Cue, Decoding, LiveCue, StageApi } from './stage-api.ts';
 import type { Tile } from './tile.ts';
 import type { Transport } from './transport.ts';
 
@@ -44,36 +44,47 @@ export class Projector {
     return this.#screens.get(tile);
   }
 
+  watch(tiles: Tile[], overlays: boolean): void {
+    const cues = tiles.flatMap((tile) => {
+      this.#screens.get(tile)?.stopWatching();
+      return tile.video
+        ? { ...this.#framingOf(tile, true), video: tile.video, overlays: overlays && tile.live!.metadata }
+        : [];
+    });
+    if (cues.length > 0) void this.#stage.watch(cues);
+  }
+
   /** Resolves when the pictures of a standing clock are on screen. */
   async cue(tiles: Tile[], { clock, mode, steppingBack }: Transport): Promise<void> {
     const cues = tiles.map((tile): Cue => {
-      const [{ video }, { view }] = [tile.footage!.info, tile];
-      const { widen, deinterlace } = view;
-      const hidden = this.#grid.paneOf(tile)?.hidden ?? true;
-      const cell = hidden && mode === 'play' ? null : this.#grid.cellOf(tile);
-      const room = cell && video && turned(cell, rotationOf(video, view));
-      const stretch = view.aspect !== 'original';
+      const framing = this.#framingOf(tile, mode === 'play');
       const screen = this.#screens.get(tile);
-      if (room && !clock.running && !hidden) screen?.watch(tile.showing.stamp);
+      if (framing.box && !clock.running && this.#grid.paneOf(tile)?.hidden === false) screen?.watch(tile.showing.stamp);
       else screen?.stopWatching();
-      if (room) screen?.frame({ cell, video, view });
-      return {
-        tile: tile.id,
-        group: tiles[0]!.id,
-        clock: countedFrom(clock, tile.originMs),
-        mode,
-        steppingBack,
-        box:
-          room && (stretch ? fittedSize(shapeOf(video, view), view, room) : { width: room.width, height: room.height }),
-        look: { widen, stretch, deinterlace },
-        whole: view.zoom > 1,
-        decoding: { ...this.decoding, engineOnly: this.decoding.engineOnly || deinterlace },
-      };
+      return { ...framing, group: tiles[0]!.id, clock: countedFrom(clock, tile.originMs), mode, steppingBack };
     });
     await this.#stage.cue(cues);
     if (clock.running || mode === 'scrub') return;
     await Promise.all(tiles.map(async (tile) => this.#screens.get(tile)?.presented(() => tile.showing.stamp)));
     // The compositor has the pictures. It draws them at the next refresh, and shows them at the one after.
     if (mode === 'still') await nextRefresh().then(nextRefresh);
+  }
+
+  /** Places the tile's picture in its cell, and says how it is wanted. Nothing that moves is decoded for a hidden window. */
+  #framingOf(tile: Tile, moving: boolean): Omit<LiveCue, 'video' | 'overlays'> {
+    const { video, view } = tile;
+    const { widen, deinterlace } = view;
+    const cell = moving && this.#grid.paneOf(tile)?.hidden !== false ? null : this.#grid.cellOf(tile);
+    const room = cell && video && turned(cell, rotationOf(video, view));
+    const stretch = view.aspect !== 'original';
+    if (room) this.#screens.get(tile)?.frame({ cell, video, view });
+    return {
+      tile: tile.id,
+      box:
+        room && (stretch ? fittedSize(shapeOf(video, view), view, room) : { width: room.width, height: room.height }),
+      look: { widen, stretch, deinterlace },
+      whole: view.zoom > 1,
+      decoding: { ...this.decoding, engineOnly: this.decoding.engineOnly || deinterlace },
+    };
   }
 }

@@ -10,7 +10,14 @@ export class Signal {
 
   emit(): void {
     this.count++;
-    for (const listener of [...this.#listeners]) listener();
+    for (const listener of [...this.#listeners]) {
+      try {
+        listener();
+      } catch (error) {
+        // It is reported, and the other listeners still hear.
+        void Promise.reject(error as Error);
+      }
+    }
   }
 
   /** Resolves as soon as `holds` does. */

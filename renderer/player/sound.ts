@@ -23,6 +23,7 @@ const AHEAD_MS = 1500;
 const DRIFT_SECONDS = 0.03;
 /** Moving the sound makes a break in it, so it follows late pictures only when they are this far apart. */
 const SLACK_MS = 150;
+const LIVE_SECONDS = { reserve: 0.1, most: 0.4 };
 const AUDIBLE_RATES = { slowest: 0.5, fastest: 2 };
 
 export const isAudible = (rate: number): boolean => rate >= AUDIBLE_RATES.slowest && rate <= AUDIBLE_RATES.fastest;
@@ -33,6 +34,7 @@ export class Sound {
   #output: { context: AudioContext; gain: GainNode } | undefined;
   #level = 1;
   #playing: Playing | undefined;
+  #live: { tile: number } | undefined;
 
   constructor(fetch: Fetch) {
     this.#fetch = fetch;
@@ -54,6 +56,14 @@ export class Sound {
       sameLap(playing.source.clock.lap, source.clock.lap);
     if (same && !jumps(playing.source.clock, source.clock)) playing.source = source;
     else this.#restart(source, 0);
+  }
+
+  /** A stream's sound is played as it comes. */
+  followLive(tile: number | null): void {
+    if (tile === (this.#live?.tile ?? null)) return;
+    this.#live = tile === null ? undefined : { tile };
+    if (this.#live) void this.#pumpLive(this.#live);
+    else if (!this.#playing) void this.#output?.context.suspend();
   }
 
   /** Under load the pictures fall behind their clock, and then the sound waits with them. */
@@ -108,6 +118,24 @@ export class Sound {
       schedule(bus, samples, startsAt, clock.rate);
       endsAt = startsAt + lengthMs / 1000 / clock.rate;
       fromMs += lengthMs;
+    }
+  }
+
+  async #pumpLive(live: { tile: number }): Promise<void> {
+    const { context, gain } = (this.#output ??= this.#open());
+    await context.resume();
+    for (let endsAt = 0; this.#live === live;) {
+      const samples = await this.#fetch(live.tile, 0, 1).catch(
+        () => new Promise<null>((resolve) => setTimeout(resolve, CHUNK_MS, null)),
+      );
+      // After a burst, sound is left out until the delay is what it was.
+      if (!samples?.length || this.#live !== live || endsAt > context.currentTime + LIVE_SECONDS.most) continue;
+      const startsAt =
+        endsAt > context.currentTime
+          ? endsAt
+          : Math.round((context.currentTime + LIVE_SECONDS.reserve) * SOUND_RATE) / SOUND_RATE;
+      schedule(gain, samples, startsAt, 1);
+      endsAt = startsAt + samples.length / SOUND_CHANNELS / SOUND_RATE;
     }
   }
 

@@ -1,8 +1,10 @@
+import type { LiveStamp, LiveStatus } from '../../common/api/live.ts';
 import type { DropMode } from '../../common/api/settings.ts';
 import type { Problem } from '../../common/errors.ts';
 import type { FrameData } from '../../common/frame-table.ts';
+import type { Report } from '../../common/overlays.ts';
 import type { Look, Size } from '../../common/picture.ts';
-import type { RecordingInfo, Source } from '../../common/recording.ts';
+import type { RecordingInfo, Source, VideoInfo } from '../../common/recording.ts';
 import type { Clock } from './clock.ts';
 
 // The page decides what time it is. The stage, in a worker, gets the pictures of that time onto the screen.
@@ -27,6 +29,12 @@ export interface Cue {
   decoding: Decoding;
 }
 
+/** For a stream that is watched as it comes. With `overlays`, its pictures wait for the reports about them. */
+export type LiveCue = Pick<Cue, 'tile' | 'box' | 'look' | 'whole' | 'decoding'> & {
+  video: VideoInfo;
+  overlays: boolean;
+};
+
 /** What the user has chosen about the work that goes into pictures. */
 export interface Decoding {
   engineOnly: boolean;
@@ -50,6 +58,8 @@ export interface Showing {
   keysOnly?: boolean;
   /** Pictures are being made up between this frame and the next. */
   smoothed?: boolean;
+  /** Which picture of a stream it is, and how long after it was due here it was shown. Then there is no `frame`. */
+  live?: LiveStamp & { delayMs: number };
 }
 
 export interface StageApi {
@@ -57,6 +67,10 @@ export interface StageApi {
   detach(tile: number): void;
   /** Resolves once each of these tiles has written what its latest cue asks for. */
   cue(cues: Cue[]): Promise<void>;
+  watch(cues: LiveCue[]): void;
+  /** Stops watching a stream, and opens its last moments as footage. */
+  hold(tile: number): void;
+  /** Of a stream that is being watched, it gives whatever has come since the last call. */
   sound(tile: number, fromMs: number, lengthMs: number): Promise<Float32Array>;
 }
 
@@ -64,5 +78,8 @@ export interface StageEvents {
   indexed(tile: number, info: RecordingInfo, frames: FrameData): void;
   failed(tile: number, problem: Problem): void;
   showing(changes: [tile: number, showing: Showing][]): void;
+  status(tile: number, status: LiveStatus): void;
+  reports(tile: number, reports: Report[]): void;
+  held(tile: number, held: string | null, frame: number): void;
   log(text: string): void;
 }

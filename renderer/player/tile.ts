@@ -1,10 +1,19 @@
+import { CONNECTING, type LiveStatus } from '../../common/api/live.ts';
 import type { Problem } from '../../common/errors.ts';
 import type { FrameTable } from '../../common/frame-table.ts';
 import { type MotionEvent, type MotionQuery, USUAL_SENSITIVITY, WHOLE_PICTURE } from '../../common/motion.ts';
 import type { MarkIndex, Overlays } from '../../common/overlays.ts';
-import { type Checksum, fileName, type RecordingInfo, type Source, type Start } from '../../common/recording.ts';
+import {
+  type Checksum,
+  isAddress,
+  type RecordingInfo,
+  type Source,
+  sourceName,
+  type Start,
+  type VideoInfo,
+} from '../../common/recording.ts';
 import { shift, type Span } from '../../common/time/spans.ts';
-import { type ReadingMs, toReading } from '../../common/time/units.ts';
+import { localOffsetAt, type ReadingMs, toReading } from '../../common/time/units.ts';
 import { PLAIN_VIEW, type View } from '../../common/view.ts';
 import type { Showing } from './stage-api.ts';
 
@@ -25,7 +34,9 @@ const MOST_OVERDUE_MS = 1500;
 /** One source in the window, and where its footage lies on the window's clock. */
 export class Tile {
   readonly id: number;
-  readonly source: Source;
+  source: Source;
+  /** Null for a recording. A stream has `footage` only while it is held. */
+  live: LiveStatus | null;
   footage: { info: RecordingInfo; table: FrameTable } | null = null;
   problem: Problem | null = null;
   showing: Showing = { state: 'waiting', frame: null, stamp: -1, decoder: null };
@@ -46,11 +57,17 @@ export class Tile {
 
   constructor(id: number, source: Source) {
     this.id = id;
-    this.source = source;
+    this.source = { ...source };
+    delete this.source.held;
+    this.live = isAddress(source.path) ? CONNECTING : null;
   }
 
   get name(): string {
-    return fileName(this.source.path);
+    return sourceName(this.source.path);
+  }
+
+  get video(): VideoInfo | null {
+    return (this.footage?.info ?? this.live)?.video ?? null;
   }
 
   get soundOnly(): boolean {
@@ -60,6 +77,7 @@ export class Tile {
   /** The zone in which this recording's times are shown. */
   get offsetMinutes(): number {
     const start = this.footage?.info.start;
+    if (this.live) return start?.offsetMinutes ?? localOffsetAt(Date.now());
     return start?.known === 'both' ? start.offsetMinutes : this.siteOffsetMinutes;
   }
 
@@ -90,7 +108,8 @@ export class Tile {
 
   /** The recorder's own time for the frame on screen. No correction changes it. */
   get shownReading(): ReadingMs | null {
-    const { frame } = this.showing;
+    const { frame, live } = this.showing;
+    if (live) return toReading(Math.round(live.at), this.offsetMinutes);
     return frame === null || !this.footage ? null : this.firstReading + this.footage.table.recordedTimeOf(frame);
   }
 

@@ -3,7 +3,7 @@ import {
   CircleAlert,
   Ellipsis,
   FilePlus2,
-  FolderPlus,
+  Cctv,
   ListEnd,
   Repeat,
   Repeat1,
@@ -13,8 +13,9 @@ import {
 import { ContextMenu, DropdownMenu } from 'radix-ui';
 import { type KeyboardEvent, useEffect, useMemo, useState } from 'react';
 import { PLAY_ORDERS } from '../../common/api/settings.ts';
-import { fileName, type Source, sourceKey } from '../../common/recording.ts';
+import { isAddress, type Source, sourceKey, sourceName } from '../../common/recording.ts';
 import { player, ticked, usePlayer, useReadout } from '../app/player.ts';
+import { SideTabs } from '../app/SideTabs.tsx';
 import { reportError, setUi, useUi, useWords } from '../app/store.ts';
 import { PLAYLIST_ITEMS } from '../commands/menus.ts';
 import { run } from '../commands/registry.ts';
@@ -50,10 +51,16 @@ function Entry({ source, entry, slot }: { source: Source; entry: number; slot: n
       draggable
       onDragStart={(event) => startDrag(event, { entry })}
     >
-      <Preview source={missing || tile?.problem ? null : (tile?.source ?? source)} frame={0} width={56} patient />
+      {isAddress(path) ? (
+        <span className="preview playlist-stream" style={{ width: 56 }}>
+          <Cctv />
+        </span>
+      ) : (
+        <Preview source={missing || tile?.problem ? null : (tile?.source ?? source)} frame={0} width={56} patient />
+      )}
       {slot >= 0 && <span className="number">{slot + 1}</span>}
       <div>
-        <FileName name={fileName(path)} />
+        <FileName name={sourceName(path)} />
         {notes.some(Boolean) && (
           <small className={missing ? 'danger' : 'dim'}>{notes.filter(Boolean).join(' · ')}</small>
         )}
@@ -151,14 +158,16 @@ export function PlaylistPanel() {
   return (
     <aside className="panel playlist" aria-label={t('command.playlist')}>
       <div className="panel-head">
-        <h2>{t('command.playlist')}</h2>
+        <SideTabs />
         <CommandButton call={['add-files']} icon={<FilePlus2 />} />
-        <CommandButton call={['add-folder']} icon={<FolderPlus />} />
         <DropdownMenu.Root modal={false}>
           <DropdownMenu.Trigger className="button icon" aria-label={t('playlist.more')} title={t('playlist.more')}>
             <Ellipsis />
           </DropdownMenu.Trigger>
-          <MenuContent parts={DropdownMenu} items={PLAYLIST_ITEMS} />
+          <MenuContent
+            parts={DropdownMenu}
+            items={[{ call: ['add-folder'] }, { call: ['open-address'] }, null, ...PLAYLIST_ITEMS]}
+          />
         </DropdownMenu.Root>
       </div>
       {empty ? (

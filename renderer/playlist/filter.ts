@@ -1,5 +1,5 @@
 import type { Coverage } from '../../common/api/review.ts';
-import { fileName, type Source, sourceKey } from '../../common/recording.ts';
+import { sourceName, type Source, sourceKey } from '../../common/recording.ts';
 import { contains } from '../../common/time/spans.ts';
 import { engine } from '../app/engine.ts';
 import { player } from '../app/player.ts';
@@ -29,7 +29,7 @@ export function matcher(search: string, fold = folded): (text: string) => boolea
 const foldedNames = new WeakMap<Source, string>();
 
 function foldedName(source: Source): string {
-  if (!foldedNames.has(source)) foldedNames.set(source, folded(`${fileName(source.path)} ${source.day ?? ''}`));
+  if (!foldedNames.has(source)) foldedNames.set(source, folded(`${sourceName(source.path)} ${source.day ?? ''}`));
   return foldedNames.get(source)!;
 }
 

@@ -1,4 +1,4 @@
-import { type Source, sourceKey } from '../../common/recording.ts';
+import { isAddress, type Source, sourceKey } from '../../common/recording.ts';
 import { engine } from '../app/engine.ts';
 import { player } from '../app/player.ts';
 import { reportError, setUi, ui, useUi } from '../app/store.ts';
@@ -31,7 +31,7 @@ export function setRecent(recent: string[]): Promise<void> {
 }
 
 export const noteRecent = (paths: string[]): Promise<void> =>
-  setRecent([...new Set([...paths, ...ui().recent])].slice(0, MOST_RECENT));
+  setRecent([...new Set([...paths.filter((path) => !isAddress(path)), ...ui().recent])].slice(0, MOST_RECENT));
 
 /** Turning the setting off forgets the stored list at once. */
 export const savePlaylist = (): Promise<void> =>

@@ -2,7 +2,7 @@ import { PLAYLIST_NAME, WORKSPACE_NAME } from '../../common/api/documents.ts';
 import type { Correction, Expansion, Launch } from '../../common/api/engine.ts';
 import { MAX_TILES } from '../../common/api/layouts.ts';
 import { fromProblem, YaguraError } from '../../common/errors.ts';
-import { fileName, type Source, sourceKey } from '../../common/recording.ts';
+import { fileName, isAddress, type Source, sourceKey } from '../../common/recording.ts';
 import { engine } from '../app/engine.ts';
 import { player } from '../app/player.ts';
 import { notify, reportError, setLanguage, setUi, ui } from '../app/store.ts';
@@ -39,7 +39,7 @@ function place(source: Source, slot: number, { offsetMs = 0, rate, reference }: 
 export const tileOf = (source: Source): Tile | undefined =>
   player.grid.tiles.find((tile) => sourceKey(tile.source) === sourceKey(source));
 
-const isOpening = (tile: Tile): boolean => !tile.footage && !tile.problem && player.isOpen(tile);
+const isOpening = (tile: Tile): boolean => !tile.footage && !tile.problem && !tile.live && player.isOpen(tile);
 
 export function opened(tiles: Tile[]): Promise<unknown> {
   const answered = player.changed.until(() => !tiles.some(isOpening));
@@ -74,7 +74,7 @@ function listOtherChannels(tiles: Tile[]): Source[] {
 /** New footage starts playing, unless it joins others in sync, whose clock it follows. */
 async function begin(tiles: Tile[], { paused, at }: Pick<Launch, 'paused' | 'at'>): Promise<void> {
   const ready = tiles.filter((tile) => tile.footage);
-  const joins = player.synced && player.loaded.some((tile) => !tiles.includes(tile));
+  const joins = player.synced && player.grid.tiles.some((tile) => tile.footage && !tile.live && !tiles.includes(tile));
   const start = async (transport: Transport) => {
     // A time that cannot be found leaves the footage paused, so that nobody takes its start for that time.
     if (at !== undefined) await transport.seek(await positionOf(at, transport));
@@ -107,7 +107,7 @@ async function expand(
   }));
 }
 
-/** A list is played one entry after another, so its entries get only the tiles that are free. */
+/** A list is played one entry after another, so its entries get only the tiles that are free. Cameras never end, and get one each. */
 export async function importPlaylist(path: string, options: Omit<Launch, 'paths'> = {}): Promise<void> {
   const { sources, problems } = await engine.readPlaylist(path);
   if (sources.length === 0) throw fromProblem(problems[0]!);
@@ -116,7 +116,7 @@ export async function importPlaylist(path: string, options: Omit<Launch, 'paths'
   await Promise.all([checkMissing(), noteRecent([path])]);
   const tiles = await fill(
     sources.filter((source) => !ui().missing.has(source.path)),
-    player.grid.slots.length,
+    sources.every(({ path: each }) => isAddress(each)) ? TILES_FOR_MANY : player.grid.slots.length,
   );
   await opened(tiles);
   await begin(tiles, options);
@@ -124,9 +124,10 @@ export async function importPlaylist(path: string, options: Omit<Launch, 'paths'
 
 /** Files, folders, playlists and workspaces. Those that the user chose go into the `recent` files. */
 export async function addPaths(paths: string[], options: Omit<Launch, 'paths'> = {}, recent = true): Promise<void> {
-  for (const path of paths.filter((each) => WORKSPACE_NAME.test(each))) await openWorkspace(path);
-  for (const path of paths.filter((each) => PLAYLIST_NAME.test(each))) await importPlaylist(path, options);
-  const footage = paths.filter((path) => !WORKSPACE_NAME.test(path) && !PLAYLIST_NAME.test(path));
+  const files = paths.filter((path) => !isAddress(path));
+  for (const path of files.filter((each) => WORKSPACE_NAME.test(each))) await openWorkspace(path);
+  for (const path of files.filter((each) => PLAYLIST_NAME.test(each))) await importPlaylist(path, options);
+  const footage = paths.filter((path) => isAddress(path) || (!WORKSPACE_NAME.test(path) && !PLAYLIST_NAME.test(path)));
   if (footage.length > 0) await addFootage(footage, options, recent);
 }
 
@@ -148,6 +149,11 @@ async function addFootage(paths: string[], options: Omit<Launch, 'paths'>, recen
     });
     if (regrouped.length > 0) await reopen(regrouped);
     tiles = await fill(wanted, slots);
+    // A stream that has given up is opened again, since its login may be new.
+    const failed = wanted.flatMap((source): [Tile, Source][] =>
+      /^(failed|ended)$/.test(tileOf(source)?.live?.state ?? '') ? [[tileOf(source)!, source]] : [],
+    );
+    if (failed.length > 0) await reopen(failed);
     if (tiles.length === 0) tiles = wanted.flatMap((source) => tileOf(source) ?? []);
   } finally {
     setUi({ adding: ui().adding - 1 });
@@ -189,7 +195,7 @@ export async function reopen(changes: [Tile, Source][]): Promise<Tile[]> {
   );
   forgetFailedPreviews();
   await opened(tiles);
-  addToPlaylist(tiles.filter((tile) => tile.footage).map((tile) => tile.source));
+  addToPlaylist(tiles.filter((tile) => tile.footage ?? tile.live).map((tile) => tile.source));
   await begin(tiles, { paused: held !== undefined });
   const tile = held && tiles[held.i]!;
   const atMs = tile?.footage?.table.data.times[held?.frame ?? -1];

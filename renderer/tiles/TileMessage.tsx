@@ -5,6 +5,7 @@ import type { Translator } from '../../locales/translator.ts';
 import { player, ticked, useReadout } from '../app/player.ts';
 import { useWords } from '../app/store.ts';
 import { CommandButton } from '../controls/CommandButton.tsx';
+import { LiveMessage } from '../live/LiveMessage.tsx';
 import type { Tile } from '../player/tile.ts';
 import type { Transport } from '../player/transport.ts';
 
@@ -54,8 +55,9 @@ function SoundOnly({ tile }: { tile: Tile }) {
 /** By the user's clock. A group that waits for a late tile is behind by less. */
 const LATE_MS = 1250;
 
-function lateness({ footage, showing, originMs }: Tile, { positionMs, playing, clock }: Transport) {
-  const due = footage?.table.shownAt(positionMs - originMs) ?? null;
+function lateness(tile: Tile, { positionMs, playing, clock }: Transport) {
+  const { footage, showing } = tile;
+  const due = footage?.table.shownAt(positionMs - tile.originMs) ?? null;
   if (due === null || showing.frame === null) return null;
   if (playing && showing.keysOnly) return 'tile.keys-only';
   const betweenMs = Math.abs(footage!.table.timeOf(due) - footage!.table.timeOf(showing.frame));
@@ -90,6 +92,7 @@ export function TileMessage({ tile }: { tile: Tile }) {
       </div>
     );
   }
+  if (tile.live && !tile.footage) return <LiveMessage tile={tile} />;
   if (tile.soundOnly) return <SoundOnly tile={tile} />;
   if (state === 'blank') return <NoFootage tile={tile} />;
   if (state === 'hidden') return null;

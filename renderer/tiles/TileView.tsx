@@ -1,4 +1,4 @@
-import { Camera, CircleHelp, Clock, Maximize2, Minimize2, Volume2, X } from 'lucide-react';
+import { Camera, CircleHelp, Clock, Maximize2, Minimize2, Radio, Volume2, X } from 'lucide-react';
 import { type ComponentProps, useLayoutEffect, useRef } from 'react';
 import { formatDate, formatMillis, formatOffset, formatSeconds } from '../../common/time/format.ts';
 import { player, useReadout } from '../app/player.ts';
@@ -57,7 +57,7 @@ export function EmptySlot({ slot, cell }: Place) {
 /** The recorder's time for the picture on screen. Milliseconds are left out while they would only be a blur. */
 function TileClock({ tile }: { tile: Tile }) {
   const { playing, clock } = player.transportOf(tile);
-  const format = playing && Math.abs(clock.rate) > 1 / 4 ? formatSeconds : formatMillis;
+  const format = (playing && Math.abs(clock.rate) > 1 / 4) || !tile.footage ? formatSeconds : formatMillis;
   const text = useReadout(player.pictured, () => {
     const reading = tile.shownReading;
     return reading === null ? null : `${formatDate(reading)} ${format(reading)}`;
@@ -80,7 +80,7 @@ function Caption({ tile, slot }: { tile: Tile; slot: number }) {
   // A clock that has stepped back, or keeps another zone, is as much apart from the large one as a corrected one.
   const apartMs = useReadout(player.pictured, () => {
     const { lead, synced, aligned, transport } = player;
-    if (!synced || aligned || !lead || !tile.footage) return tile.correctionMs;
+    if (!synced || aligned || !lead || !tile.footage || lead.live || tile.live) return tile.correctionMs;
     const positionMs = Math.round(transport.positionMs);
     const steppedMs = lead.readingAt(positionMs) - tile.readingAt(positionMs);
     return tile.correctionMs + Math.round(steppedMs / 1000) * 1000;
@@ -89,6 +89,11 @@ function Caption({ tile, slot }: { tile: Tile; slot: number }) {
   return (
     <div className="tile-caption">
       <span className="number">{slot + 1}</span>
+      {(tile.source.held ?? tile.live?.state === 'live') && (
+        <span className="live-badge" data-held={tile.source.held}>
+          {t(tile.source.held ? 'live.held-badge' : 'live.badge')}
+        </span>
+      )}
       <FileName name={tile.name} />
       {info && info.channels > 1 && <span>· {tile.source.channel}</span>}
       <TileClock tile={tile} />
@@ -102,7 +107,7 @@ function Caption({ tile, slot }: { tile: Tile; slot: number }) {
           <CircleHelp />
         </span>
       )}
-      {info?.audio && !muted && slot === player.grid.selected && (
+      {(info ?? tile.live)?.audio && !muted && slot === player.grid.selected && (
         <span title={t('tile.sound')}>
           <Volume2 />
         </span>
@@ -135,7 +140,7 @@ export function TileView({ tile }: { tile: Tile }) {
   const surface = useRef<HTMLElement>(null);
   const { drawn, dragging, handlers } = useGestures(tile, surface);
   useLayoutEffect(() => (screen ? screen.mount(picture.current!) : picture.current!.replaceChildren()), [screen]);
-  const zoomed = tile.view.zoom > 1 && Boolean(tile.footage?.info.video);
+  const zoomed = tile.view.zoom > 1 && Boolean(tile.video);
 
   return (
     <Slot
@@ -150,7 +155,7 @@ export function TileView({ tile }: { tile: Tile }) {
     >
       <div className="tile-picture" ref={picture} />
       {tile.view.gamma !== 100 && <GammaFilter gamma={tile.view.gamma} />}
-      {tile.footage && <OverlayCanvas tile={tile} />}
+      {tile.video && <OverlayCanvas tile={tile} />}
       <TileMessage tile={tile} />
       {tile.showing.smoothed && <p className="tile-late tile-smoothed">{t('tile.smoothed')}</p>}
       {zoomed && <Navigator tile={tile} />}
@@ -159,8 +164,9 @@ export function TileView({ tile }: { tile: Tile }) {
       )}
       <Caption tile={tile} slot={slot} />
       <div className="tile-tools">
-        {tile.footage && <CommandButton call={['capture', number]} icon={<Camera />} onTile />}
-        {tile.footage && <CommandButton call={['correct-clock', number]} icon={<Clock />} onTile />}
+        {tile.source.held && <CommandButton call={['go-live', number]} icon={<Radio />} onTile />}
+        {tile.video && <CommandButton call={['capture', number]} icon={<Camera />} onTile />}
+        {tile.footage && !tile.live && <CommandButton call={['correct-clock', number]} icon={<Clock />} onTile />}
         {pane.layout > 1 && (
           <CommandButton
             call={['enlarge', number]}

@@ -1,4 +1,4 @@
-import { FilePlus2, FolderPlus, Play } from 'lucide-react';
+import { Cctv, FilePlus2, FolderPlus, Play } from 'lucide-react';
 import { useUi, useWords } from '../app/store.ts';
 import { CommandButton } from '../controls/CommandButton.tsx';
 
@@ -13,6 +13,7 @@ export function Welcome() {
       <div className="welcome-actions">
         <CommandButton call={['add-files']} icon={<FilePlus2 />} text primary />
         <CommandButton call={['add-folder']} icon={<FolderPlus />} text />
+        <CommandButton call={['open-address']} icon={<Cctv />} text />
       </div>
       <div className="welcome-demo">
         <div>

@@ -1,6 +1,8 @@
 import { Hash, Scan, ZoomIn, ZoomOut } from 'lucide-react';
+import { LIVE_LIMITS } from '../../common/api/live.ts';
 import { usePlayer } from '../app/player.ts';
 import { useUi, useWords } from '../app/store.ts';
+import { isWatching } from '../commands/command.ts';
 import { run } from '../commands/registry.ts';
 import { CommandButton } from '../controls/CommandButton.tsx';
 import { FileName } from '../controls/FileName.tsx';
@@ -53,7 +55,9 @@ export function Timeline() {
           <LoopHandles />
         </div>
       ) : (
-        <p className="timeline-empty">{t('timeline.empty')}</p>
+        <p className="timeline-empty">
+          {t(isWatching() ? 'live.timeline' : 'timeline.empty', { seconds: LIVE_LIMITS.replaySeconds })}
+        </p>
       )}
     </div>
   );

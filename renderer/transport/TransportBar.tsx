@@ -3,6 +3,7 @@ import { MAX_VOLUME } from '../../common/api/settings.ts';
 import { formatReading } from '../../common/time/format.ts';
 import { player, ticked, usePlayer, useReadout } from '../app/player.ts';
 import { useUi, useWords } from '../app/store.ts';
+import { isWatching } from '../commands/command.ts';
 import { MOVES } from '../commands/menus.ts';
 import { run } from '../commands/registry.ts';
 import { CommandButton } from '../controls/CommandButton.tsx';
@@ -12,7 +13,9 @@ import { Shuttle, Speed } from './Speed.tsx';
 import './transport.css';
 
 function Position() {
-  const text = useReadout(ticked, () => {
+  const text = useReadout(isWatching() ? player.pictured : ticked, () => {
+    const seen = isWatching() ? player.grid.selectedTile!.shownReading : null;
+    if (seen !== null) return formatReading(seen).slice(0, 19);
     const reading = player.lead?.readingAt(player.transport.positionMs);
     return reading !== undefined ? formatReading(reading) : '––––-––-–– ––:––:––.–––';
   });
@@ -54,7 +57,8 @@ function Volume() {
 
 export function TransportBar() {
   const { t } = useWords();
-  const { transport, aligned } = usePlayer();
+  const { transport, aligned, grid } = usePlayer();
+  const playing = transport.playing || isWatching();
   const motionOnly = useUi((state) => state.motionOnly);
   return (
     <div className="transport" role="group" aria-label={t('transport.label')}>
@@ -65,11 +69,9 @@ export function TransportBar() {
           <CommandButton {...MOVES.stepBack} icon={<icons.StepBack />} />
           <CommandButton
             call={['play-pause']}
-            label={transport.playing ? 'command.pause' : 'command.play'}
+            label={playing ? 'command.pause' : 'command.play'}
             className="transport-play"
-            icon={
-              transport.playing ? <icons.Pause /> : <icons.Play data-reverse={transport.clock.rate < 0 || undefined} />
-            }
+            icon={playing ? <icons.Pause /> : <icons.Play data-reverse={transport.clock.rate < 0 || undefined} />}
             primary
           />
           <CommandButton {...MOVES.stepForward} icon={<icons.StepForward />} />
@@ -80,7 +82,7 @@ export function TransportBar() {
       </div>
       <Position />
       <div className="transport-side transport-right">
-        <Shuttle />
+        {grid.selectedTile?.source.held ? <CommandButton call={['go-live']} text primary /> : <Shuttle />}
         <div className="transport-group">
           <CommandButton call={['loop-start']} className="transport-letter">
             A

@@ -133,7 +133,7 @@ test.each([
   [['info', 'a', '--channel', '0'], 2],
   [['--layout', '5'], 2],
   [['ctl', 'dance'], 2],
-  [['ctl', 'rate', '99'], 2],
+  [['ctl', 'rate', '121'], 2],
   [['ctl', 'state'], 1],
   [['no-such-file.mp4'], 1],
   [['ctl', 'list'], 0],

@@ -49,14 +49,20 @@ function cellLevels(cells) {
   });
 }
 
+export async function newPage() {
+  // The last two answer the screen picker with a made-up screen.
+  const flags = [
+    '--autoplay-policy=no-user-gesture-required',
+    '--use-fake-ui-for-media-stream',
+    '--use-fake-device-for-media-stream',
+  ];
+  browser ??= await chromium.launch({ executablePath: findBrowser(), args: [...QUIET_FLAGS, ...flags] });
+  return browser.newPage({ viewport: { width: 1280, height: 720 }, locale: 'en-GB', timezoneId: 'UTC' });
+}
+
 /** The page in a headless browser, for tests that use the mouse and keyboard. */
 export async function drivenWindow(args = [], { before, ...options } = {}) {
-  browser ??= await chromium.launch({
-    executablePath: findBrowser(),
-    args: [...QUIET_FLAGS, '--autoplay-policy=no-user-gesture-required'],
-  });
-  const engine = await serve(['play', ...args], options);
-  const page = await browser.newPage({ viewport: { width: 1280, height: 720 }, locale: 'en-GB', timezoneId: 'UTC' });
+  const [engine, page] = await Promise.all([serve(['play', ...args], options), newPage()]);
   const errors = [];
   page.on('pageerror', (error) => errors.push(error.message));
   // Chromium reports a frame that was collected without being closed, and a broken content policy, on the console.

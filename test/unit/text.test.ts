@@ -201,10 +201,14 @@ describe('a playlist', () => {
     mkdirSync(join(folder, 'day'));
     const files = [save('day/a.mp4', 'x', folder), save('b.mp4', 'x', folder)];
     const { sources, problems } = await readPlaylist(
-      save('a.m3u', 'My cameras\r\n\r\nday\\a.mp4;;\r\nrtsp://127.0.0.1/a\r\n"E:\\export\\b.mp4"\r\n', folder),
+      save(
+        'a.m3u',
+        'My cameras\r\n\r\nday\\a.mp4;;\r\nftp://127.0.0.1/a\r\nrtsp://me:pw@127.0.0.1/a\r\n"E:\\export\\b.mp4"\r\n',
+        folder,
+      ),
     );
     expect([sources.map(({ path }) => path), problems]).toMatchObject([
-      files,
+      files.toSpliced(1, 0, 'rtsp://me@127.0.0.1/a'),
       [{ code: 'line-address', values: { line: 4 } }],
     ]);
   });

@@ -95,7 +95,9 @@ test('a box stays on its object through seeking, reverse, rotation, flip and zoo
       .poll(async () => {
         const pixels = await screen();
         // The square's four sides each have the box's line on them.
-        const [left, top, right, bottom] = pixels.boundsOf(WHITE, 4);
+        const [left, top, right, bottom] = pixels
+          .boundsOf(WHITE, 4)
+          .map((edge, i) => edge + 0.5 / (i % 2 ? pixels.height : pixels.width));
         const [x, y, across, down] = [
           left * 0.2 + right * 0.8,
           top * 0.2 + bottom * 0.8,

@@ -3,7 +3,7 @@ import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
 import { namedClip } from '../support/cameras.ts';
 import { newFolder, save } from '../support/files.ts';
 import { codedFrames, hikvision, NOON } from '../support/recorders.ts';
-import { drivenWindow } from '../support/window.ts';
+import { chooseFromMenu, drivenWindow } from '../support/window.ts';
 
 const first = namedClip(1).path;
 const second = namedClip(2, { second: 2 }).path;
@@ -68,7 +68,7 @@ test('a typed offset moves one tile, leaves its recorded time alone, and is reme
 test('two frames declared the same moment stay together from then on', async () => {
   await using app = await drivenWindow(['--paused', '--at', '1', first, anHourLater]);
   await app.tile(1).click({ button: 'right' });
-  await app.page.getByRole('menuitem', { name: 'Mark this frame as the reference' }).click();
+  await chooseFromMenu(app.page, 'Sync', 'Mark this frame as the reference');
   await app.tile(2).click();
   await app.ctl('seek', '3.2');
   await app.page.getByRole('button', { name: 'This frame is the same moment' }).click();
@@ -84,7 +84,7 @@ test('files that do not overlap get an offer to align their starts, which can be
   await app.ctl('seek', '2');
   expect(await app.stamps()).toEqual({ 1: '1@2000', 2: '3@3602000' });
   expect(await app.tile(2).innerText()).toContain('13:00:02.000');
-  await app.page.getByText('Starts aligned').click();
+  await app.page.getByRole('button', { name: 'The tiles do not show the same moment' }).click();
   await expect.poll(app.stamps).toEqual({ 1: '1@2000' });
 });
 

@@ -39,7 +39,7 @@ describe('tiles', () => {
     await using app = await drivenWindow(['--sync', '--paused', '--at', '2', '--layout', '4', ...files]);
     const { page, tile } = app;
     expect(await app.stamps()).toEqual({ 1: '1@2000', 2: '2@2000', 3: '3@2000', 4: '4@2000' });
-    await page.getByRole('complementary', { name: 'Playlist' }).getByRole('button', { name: /cam5/ }).dragTo(tile(2));
+    await page.getByRole('option', { name: /cam5/ }).dragTo(tile(2));
     await expect.poll(app.stamps).toEqual({ 1: '1@2000', 2: '5@2000', 3: '3@2000', 4: '4@2000' });
     await tile(1).dragTo(tile(4));
     await expect.poll(app.stamps).toEqual({ 1: '4@2000', 2: '5@2000', 3: '3@2000', 4: '1@2000' });

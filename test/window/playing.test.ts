@@ -96,7 +96,11 @@ test('the demo is made on the spot and opens in sync', async () => {
   await app.page.getByRole('button', { name: 'Open the demo' }).click();
   await app.page.getByRole('button', { name: 'Pause' }).click({ timeout: 120_000 });
   await app.ctl('seek', '19:33:45');
-  const { sync, tiles } = await app.ctl('state');
+  await expect
+    .poll(async () => (await app.ctl('state')).tiles[4])
+    .toMatchObject({ path: expect.stringMatching(/^rtsp:..127.0.0.1/), state: 'picture', playing: true });
+  const { sync, tiles: all } = await app.ctl('state');
+  const tiles = all.slice(0, 4);
   expect([sync, ...tiles.map(({ time }) => time.slice(11, 23))]).toEqual([
     true,
     '19:33:45.000',

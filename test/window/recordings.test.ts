@@ -7,7 +7,7 @@ import { combedClip } from '../support/cameras.ts';
 import { card } from '../support/cards.ts';
 import { newFolder, save } from '../support/files.ts';
 import { codedFrames, encrypted, hikvision } from '../support/recorders.ts';
-import { drivenWindow } from '../support/window.ts';
+import { chooseFromMenu, drivenWindow } from '../support/window.ts';
 
 const made = (name, options) => readFileSync(clip(name, { stamps: steadyStamps(50), ...options }));
 
@@ -78,7 +78,7 @@ test('a stick with consecutive files, a card and sound alone gives a tile for ea
   expect((await app.ctl('state')).tiles[2].decoder).toBe('webcodecs');
 
   await app.tile(3).click({ button: 'right' });
-  await app.page.getByRole('menuitem', { name: 'Open these files separately' }).click();
+  await chooseFromMenu(app.page, 'File', 'Recording', 'Open these files separately');
   await expect.poll(async () => (await app.ctl('state')).tiles.length).toBe(6);
 });
 

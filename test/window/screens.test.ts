@@ -22,7 +22,7 @@ const cutOff = () =>
 const SCREENS = [
   'panel details', 'panel picture', 'panel overlays', 'panel motion', 'motion-search', 'panel bookmarks', 'align-starts',
   'settings general', 'settings capture', 'settings hotkeys', 'hotkeys', 'about', 'go-to', 'correct-clock', 'add-files', 'save-workspace',
-  'palette', 'contact-sheet', 'new-bookmark', 'capture-series', 'print', 'aspect custom', 'enter-key 3', 'set-frame-rate 4',
+  'palette', 'contact-sheet', 'new-bookmark', 'capture-series', 'print', 'aspect custom', 'open-address', 'new-share', 'side shares', 'share-code 1', 'cancel', 'select 5', 'panel details', 'pause', 'select 1', 'enter-key 3', 'set-frame-rate 4',
 ];
 
 test('every screen passes an accessibility check, and has nothing cut off at 1280x720 in either language', async () => {
@@ -57,6 +57,9 @@ test('every screen passes an accessibility check, and has nothing cut off at 128
     locked,
     clip('a.h264', { stamps: steadyStamps(25) }),
   );
+  await app.ctl('share-interface', '127.0.0.1');
+  await app.ctl('add', (await app.ctl('share', video)).addresses.rtsp);
+  await expect.poll(async () => (await app.ctl('state')).tiles[4].state).toBe('picture');
   for (const command of ['first-frame', 'loop 1 2', 'bookmark Seen', 'magnify 2']) await app.ctl(...command.split(' '));
   for (const language of ['en', 'ja']) {
     await app.ctl('language', language);

@@ -16,17 +16,19 @@ interface Waiting {
 
 const RETRY_MS = { first: 50, longest: 2000 };
 
-/** The way to the media process. If that restarts, the link opens everything again and repeats what was unanswered. */
+/** The way to the media process, or to the live process. If that restarts, the link opens everything again and repeats what was unanswered. */
 export class Link {
   readonly #secret: string;
-  readonly #readers = new Map<number, { source: Source; receive: Receiver<ReaderEvent> }>();
+  readonly #readers = new Map<number, { source: Source; receive: Receiver<ReaderEvent>; standing?: MediaRequest }>();
+  readonly #live: boolean;
   readonly #waiting = new Map<number, Waiting>();
   #socket: WebSocket | undefined;
   #outbox: MediaRequest[] = [];
   #lastId = 0;
   #retryMs = RETRY_MS.first;
 
-  constructor(secret: string) {
+  constructor(secret: string, live: boolean) {
+    this.#live = live;
     this.#secret = secret;
     void this.#keepConnected();
   }
@@ -40,6 +42,14 @@ export class Link {
     this.#readers.delete(reader);
     this.#drop((request) => request.reader === reader);
     this.#send({ op: 'close', reader });
+  }
+
+  /** What was asked of that reader before is withdrawn. This is said again after a restart, until something else is. */
+  tell(request: Extract<MediaRequest, { op: 'watch' | 'hold' }>): void {
+    const reader = this.#readers.get(request.reader);
+    if (reader?.standing?.op !== 'watch' || request.op === 'hold')
+      this.#drop((asked) => asked.reader === request.reader);
+    if (reader) this.#send((reader.standing = request));
   }
 
   cancelPictures(reader: number): void {
@@ -91,7 +101,7 @@ export class Link {
   }
 
   async #connect(lost: AbortController): Promise<void> {
-    const query = `?link=${crypto.randomUUID()}`;
+    const query = `?link=${crypto.randomUUID()}${this.#live ? '&live' : ''}`;
     const headers = { Authorization: `Bearer ${this.#secret}` };
     const { body, ok } = await fetch(ROUTES.mediaReplies + query, { headers, cache: 'no-store', signal: lost.signal });
     if (!ok || !body) return;
@@ -101,7 +111,10 @@ export class Link {
     socket.onopen = () => {
       this.#socket = socket;
       this.#retryMs = RETRY_MS.first;
-      for (const [reader, { source }] of this.#readers) this.#send({ op: 'open', reader, source });
+      for (const [reader, { source, standing }] of this.#readers) {
+        this.#send({ op: 'open', reader, source });
+        if (standing) this.#send(standing);
+      }
       for (const { request } of this.#waiting.values()) this.#send(request);
     };
     await readReplies(body, (reply, bytes) => {

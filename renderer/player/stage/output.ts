@@ -1,4 +1,5 @@
-import type { Showing } from '../stage-api.ts';
+import type { LiveStamp } from '../../../common/api/live.ts';
+import type { DecoderName, Showing } from '../stage-api.ts';
 import { type Blend, mix } from './blend.ts';
 import { newStamp } from './decoder.ts';
 import type { Shelved } from './shelf.ts';
@@ -43,6 +44,16 @@ export class Output {
       decoder: shelved?.decoder ?? this.showing.decoder,
     };
     return true;
+  }
+
+  /** Closes the picture. */
+  showLive(picture: VideoFrame, stamp: LiveStamp, decoder: DecoderName): void {
+    const frame = new VideoFrame(picture, ownSize(picture));
+    picture.close();
+    this.#shown = undefined;
+    const live = { ...stamp, delayMs: Date.now() - stamp.at };
+    this.showing = { state: 'picture', frame: null, stamp: frame.timestamp, decoder, live };
+    this.#writer.write(frame).catch(() => frame.close());
   }
 
   /** Nothing is decoded for a hidden tile, so what it showed last must not be taken for the present. */

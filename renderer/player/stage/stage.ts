@@ -1,13 +1,14 @@
 import { unpackFrames } from '../../../common/api/media-link.ts';
 import { FrameTable } from '../../../common/frame-table.ts';
-import type { Source } from '../../../common/recording.ts';
+import { isAddress, type Source } from '../../../common/recording.ts';
 import { clamp } from '../../../common/time/units.ts';
 import { now } from '../clock.ts';
-import type { Cue, StageApi, StageEvents } from '../stage-api.ts';
+import type { Cue, LiveCue, Showing, StageApi, StageEvents } from '../stage-api.ts';
 import { DecoderPair } from './decoder-pair.ts';
 import type { Footage } from './decoder.ts';
 import { type Conditions, Feed } from './feed.ts';
-import type { Link, ReaderEvent } from './link.ts';
+import { Link, type ReaderEvent } from './link.ts';
+import { LiveFeed } from './live-feed.ts';
 import { Output } from './output.ts';
 import { Pace } from './pace.ts';
 import { webSupport } from './web-decoder.ts';
@@ -15,9 +16,12 @@ import { webSupport } from './web-decoder.ts';
 /** All the decoded pictures of a window: what reverse play and stepping back may keep. */
 const BUDGET_BYTES = 384 * 1024 * 1024;
 const MOST_THREADS = 8;
+const REPORT_MS = 80;
 
 interface StageTile {
   output: Output;
+  link: Link;
+  live?: LiveFeed;
   soundOnly?: boolean;
   footage?: Footage;
   decoders?: DecoderPair;
@@ -28,7 +32,11 @@ interface StageTile {
 
 /** Runs every tile's feed off one timer, so that tiles on one clock change together. */
 export class Stage implements StageApi {
-  readonly #link: Link;
+  readonly #secret: string;
+  /** The one to the live process is made with the first stream, since that starts the process. */
+  readonly #links: { media: Link; live?: Link };
+  readonly #unreported = new Set<number>();
+  #reportTimer: ReturnType<typeof setTimeout> | undefined;
   readonly #events: StageEvents;
   readonly #tiles = new Map<number, StageTile>();
   readonly #conditions: Conditions = { budgetBytes: BUDGET_BYTES, strained: false };
@@ -36,23 +44,31 @@ export class Stage implements StageApi {
   #timer: ReturnType<typeof setTimeout> | undefined;
   #groups: { pace: Pace; tiles: [number, StageTile][] }[] = [];
 
-  constructor(link: Link, events: StageEvents) {
-    this.#link = link;
+  constructor(secret: string, events: StageEvents) {
+    this.#secret = secret;
+    this.#links = { media: new Link(secret, false) };
     this.#events = events;
   }
 
   attach(id: number, source: Source, track: WritableStream<VideoFrame>): void {
-    const tile: StageTile = { output: new Output(track) };
+    const [output, isLive] = [new Output(track), isAddress(source.path)];
+    const link = isLive ? (this.#links.live ??= new Link(this.#secret, true)) : this.#links.media;
+    const events = {
+      shown: (urgent: boolean) => this.#report(id, urgent),
+      log: (text: string) => this.#events.log(text),
+    };
+    const tile: StageTile = { output, link, live: isLive ? new LiveFeed(link, id, output, events) : undefined };
     this.#tiles.set(id, tile);
-    this.#link.open(id, source, (event, body) => void this.#receive(id, tile, event, body));
+    link.open(id, source, (event, body) => void this.#receive(id, tile, event, body));
   }
 
   detach(id: number): void {
     const tile = this.#tiles.get(id);
     if (!tile) return;
     this.#tiles.delete(id);
+    tile.live?.setCue(null);
     for (const part of [tile.feed, tile.decoders, tile.output]) part?.close();
-    this.#link.close(id);
+    tile.link.close(id);
     this.#shareOut();
     this.#tick();
   }
@@ -69,8 +85,27 @@ export class Stage implements StageApi {
     return settled;
   }
 
+  watch(cues: LiveCue[]): void {
+    for (const cue of cues) {
+      const tile = this.#tiles.get(cue.tile);
+      if (tile?.footage) {
+        for (const part of [tile.feed, tile.decoders]) part?.close();
+        tile.footage = tile.decoders = tile.feed = tile.cue = tile.pace = undefined;
+        this.#shareOut();
+        this.#settle();
+      }
+      tile?.live?.setCue(cue);
+    }
+  }
+
+  hold(reader: number): void {
+    const tile = this.#tiles.get(reader);
+    tile?.live?.setCue(null);
+    tile?.link.tell({ op: 'hold', reader, serial: tile.output.showing.live?.serial ?? null });
+  }
+
   sound(reader: number, fromMs: number, lengthMs: number): Promise<Float32Array> {
-    return this.#link.ask(
+    return (this.#tiles.get(reader)?.link ?? this.#links.media).ask(
       { op: 'sound', reader, fromMs, lengthMs },
       (_reply, body) => new Float32Array(body.slice().buffer),
     );
@@ -81,6 +116,13 @@ export class Stage implements StageApi {
       this.#events.failed(id, event.problem);
       return this.detach(id);
     }
+    if (event.op === 'status') return this.#events.status(id, event.status);
+    if (event.op === 'reports') return this.#events.reports(id, event.reports);
+    if (event.op === 'live-packet' || event.op === 'live-picture') return tile.live?.receive(event, body);
+    if (tile.live?.watching) return;
+    // What was held is gone if the live process has restarted.
+    if (event.op === 'held') return this.#events.held(id, tile.footage ? null : event.held, event.frame);
+    if (tile.live && tile.footage) return;
     // A restarted media process indexes from the beginning again.
     if (event.info.indexed < 1 && event.frames.frameCount <= (tile.footage?.table.count ?? 0)) return;
     const table = new FrameTable(unpackFrames(event.frames, body));
@@ -96,12 +138,29 @@ export class Stage implements StageApi {
     }
     const footage = (tile.footage = { table, video });
     const support = await webSupport(footage.video);
-    if (!this.#tiles.has(id)) return;
-    tile.decoders = new DecoderPair(this.#link, id, footage, support, (text) => this.#events.log(text));
+    if (!this.#tiles.has(id) || tile.footage !== footage) return;
+    tile.decoders = new DecoderPair(tile.link, id, footage, support, (text) => this.#events.log(text));
     tile.feed = new Feed(footage, tile.decoders, tile.output, this.#conditions, () => this.#arrived(id, tile));
     if (tile.cue) tile.feed.setCue(tile.cue);
     this.#shareOut();
     this.#tick();
+  }
+
+  /** Each message makes the page look at all its readouts, so live tiles tell of their pictures together. */
+  #report(id: number, urgent: boolean): void {
+    const send = () => {
+      clearTimeout(this.#reportTimer);
+      this.#reportTimer = undefined;
+      this.#events.showing(
+        [...this.#unreported].flatMap((each): [number, Showing][] =>
+          this.#tiles.has(each) ? [[each, this.#tiles.get(each)!.output.showing]] : [],
+        ),
+      );
+      this.#unreported.clear();
+    };
+    this.#unreported.add(id);
+    if (urgent) send();
+    else this.#reportTimer ??= setTimeout(send, REPORT_MS);
   }
 
   #shareOut(): void {
@@ -149,7 +208,7 @@ export class Stage implements StageApi {
     this.#waiters = this.#waiters.filter((waiter) => {
       const waits = waiter.tiles
         .flatMap((id) => this.#tiles.get(id) ?? [])
-        .some((tile) => !tile.soundOnly && !tile.feed?.ready);
+        .some((tile) => !tile.soundOnly && !tile.live?.watching && !tile.feed?.ready);
       if (!waits) waiter.resolve();
       return waits;
     });

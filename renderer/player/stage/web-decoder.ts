@@ -13,7 +13,7 @@ export interface WebSupport {
 }
 
 /** What this browser says it can do with that video. Only decoding proves it. */
-export async function webSupport(video: VideoInfo): Promise<WebSupport | null> {
+export async function webSupport(video: VideoInfo, mayUseHardware = true): Promise<WebSupport | null> {
   if (!video.webCodec) return null;
   const extradata = Uint8Array.from(atob(video.extradata), (character) => character.charCodeAt(0));
   const base: VideoDecoderConfig = {
@@ -25,7 +25,7 @@ export async function webSupport(video: VideoInfo): Promise<WebSupport | null> {
     // A configuration record starts with its version, 1. Annex B streams carry their parameter sets themselves.
     ...(extradata[0] === 1 && { description: extradata }),
   };
-  for (const hardware of [true, false]) {
+  for (const hardware of mayUseHardware ? [true, false] : [false]) {
     const config = { ...base, hardwareAcceleration: hardware ? 'prefer-hardware' : 'prefer-software' } as const;
     if ((await VideoDecoder.isConfigSupported(config).catch(() => null))?.supported) return { config, hardware };
   }

@@ -1,6 +1,5 @@
 import { connectRpc } from '../../../common/api/rpc.ts';
 import type { StageApi, StageEvents } from '../stage-api.ts';
-import { Link } from './link.ts';
 import { Stage } from './stage.ts';
 
 // The first message is the engine's secret. Calls follow.
@@ -9,16 +8,21 @@ self.onmessage = ({ data: secret }: MessageEvent<string>) => {
     attach: (...args) => stage.attach(...args),
     detach: (tile) => stage.detach(tile),
     cue: (cues) => stage.cue(cues),
+    watch: (cues) => stage.watch(cues),
+    hold: (tile) => stage.hold(tile),
     sound: (...args) => stage.sound(...args),
   };
   const page = connectRpc<StageEvents>(api, {
     send: (message) => self.postMessage(message),
     listen: (receive) => (self.onmessage = (event) => receive(event.data)),
   });
-  const stage = new Stage(new Link(secret), {
+  const stage = new Stage(secret, {
     indexed: (...args) => void page.indexed.asEvent(...args),
     failed: (...args) => void page.failed.asEvent(...args),
     showing: (changes) => void page.showing.asEvent(changes),
+    status: (...args) => void page.status.asEvent(...args),
+    reports: (...args) => void page.reports.asEvent(...args),
+    held: (...args) => void page.held.asEvent(...args),
     log: (text) => void page.log.asEvent(text),
   });
 };

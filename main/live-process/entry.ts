@@ -1,0 +1,96 @@
+// Streams and shares have a process of their own, so that no file can crash them and no wait for one can hold up a file.
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { YaguraError } from '../../common/errors.ts';
+import type { Source } from '../../common/recording.ts';
+import { snapshot } from '../../media/snapshot.ts';
+import { Hubs } from '../../streaming/hubs.ts';
+import { listDevices } from '../../streaming/inputs/capture.ts';
+import { Replay } from '../../streaming/replay.ts';
+import { listInterfaces } from '../../streaming/share/listeners.ts';
+import { Sharing } from '../../streaming/share/sharing.ts';
+import { opening, options, scaler, serveParent, turns } from '../media-process/child.ts';
+import { Links } from '../media-process/link.ts';
+import { Viewer } from '../media-process/viewer.ts';
+import { built } from '../paths.ts';
+import type { LiveProcessApi } from './api.ts';
+import { LiveReader } from './live-reader.ts';
+
+/** Enough that a picture which is shown late has come. */
+const REORDERED = 4;
+
+const log = (text: string): void => void parent.log.asEvent(text);
+const hubs = new Hubs({
+  downloads: join(options.home, 'downloads'),
+  onPin: ({ shown }, fingerprint) => void parent.pinned.asEvent(shown, fingerprint),
+});
+const sharing = new Sharing({ hubs, opening, assets: built('viewer') });
+const replays = new Map<string, Replay>();
+const lease = async ({ path }: Source) => hubs.lease(await parent.access(path));
+
+function replayOf({ held, path }: Source): Promise<Replay> {
+  const replay = replays.get(held ?? '');
+  return replay ? Promise.resolve(replay) : Promise.reject(new YaguraError('nothing-kept', { address: path }));
+}
+
+const viewer = new Viewer(replayOf);
+
+/** Runs work on a frame of a replay, or on a picture of the stream as it runs. */
+async function withFrame<Result>(
+  source: Source,
+  number: number,
+  work: (source: Source, frame: number) => Promise<Result>,
+): Promise<Result> {
+  if (source.held) return work(source, number);
+  using hub = await lease(source);
+  const [held, replay] = [crypto.randomUUID(), new Replay(hub.value)];
+  const frame = replay.frameOf(number);
+  if (frame === null) throw new YaguraError('nothing-kept', { address: replay.name });
+  replays.set(held, replay);
+  return await work({ ...source, held }, frame).finally(() => replays.delete(held));
+}
+
+const api: Omit<LiveProcessApi, 'useKeys'> = {
+  preview: (source, number, width) => withFrame(source, number, (own, frame) => viewer.preview(own, frame, width)),
+  still: (source, number, ...rest) => withFrame(source, number, (own, frame) => viewer.still(own, frame, ...rest)),
+  overlays: async (source) => ({ overlays: (await replayOf(source)).overlays, times: [] }),
+  async probe(access, measure) {
+    using hub = hubs.lease(access);
+    let status = await hub.value.ready();
+    for (let tries = 0; measure && tries < 3 && status.state === 'live' && !status.fps; tries++)
+      await once(hub.value, 'status').then(() => (status = hub.value.status));
+    return status.video || status.path ? { ...status, state: status.path ? 'file' : 'live' } : hub.value.ready();
+  },
+  async snapshot(access, request) {
+    using hub = hubs.lease(access);
+    await hub.value.ready();
+    const { promise, resolve } = Promise.withResolvers<undefined>();
+    const serials: number[] = [];
+    const stop = hub.value.broadcast.subscribe(({ track, serial }) => {
+      if (track === 'video' && serials.push(serial) > request.which + (request.which > 0 ? REORDERED : 0))
+        resolve(undefined);
+    });
+    hub.value.on('status', ({ state }) => state !== 'live' && resolve(undefined));
+    await promise.finally(stop);
+    const replay = new Replay(hub.value);
+    const which = replay.frameOf(serials[request.which] ?? -1);
+    if (which === null) throw new YaguraError('stream-ended', { address: replay.name });
+    return {
+      ...(await snapshot(replay, { ...request, which: replay.frameOf(serials[0]!) === 0 ? request.which : which }, 1)),
+      frame: request.which,
+    };
+  },
+  equipment: async () => ({ ...(await listDevices()), interfaces: listInterfaces() }),
+  startShare: (plan) => sharing.start(plan),
+  stopShare: (id) => Promise.resolve(sharing.stop(id)),
+  feedShare: (id, bytes) => Promise.resolve().then(() => sharing.feed(id, bytes)),
+  shares: () => Promise.resolve(sharing.states()),
+};
+
+const parent = serveParent(
+  api,
+  new Links(
+    (id, source, send) => new LiveReader(id, source, lease(source), { scaler, turns, log, replays }, send),
+    log,
+  ),
+);

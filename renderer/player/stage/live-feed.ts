@@ -1,0 +1,113 @@
+import type { LiveStamp } from '../../../common/api/live.ts';
+import type { Wish } from '../../../common/api/media-link.ts';
+import type { VideoInfo } from '../../../common/recording.ts';
+import type { LiveCue } from '../stage-api.ts';
+import { pictureFrom } from './decoder.ts';
+import type { Link, ReaderEvent } from './link.ts';
+import { LiveWebDecoder } from './live-web-decoder.ts';
+import type { Output } from './output.ts';
+
+/** Pictures that come together are spread out just enough for the screen to show each. More than a few are a burst. */
+const SPACING_MS = 22;
+const MOST_WAITING = 4;
+
+/** Shows a stream's pictures as they come. It has no clock, and so adds no delay. */
+export class LiveFeed {
+  readonly #link: Link;
+  readonly #reader: number;
+  readonly #output: Output;
+  readonly #events: { shown(urgent: boolean): void; log(text: string): void };
+  #cue: LiveCue | null = null;
+  #wish: Wish | null = null;
+  #video: VideoInfo | undefined;
+  #web: LiveWebDecoder | undefined;
+  /** The codec on which the browser's decoder has failed. */
+  #refused: string | undefined;
+  #waiting: { picture: VideoFrame; stamp: LiveStamp }[] = [];
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #shownAt = -Infinity;
+
+  constructor(
+    link: Link,
+    reader: number,
+    output: Output,
+    events: { shown(urgent: boolean): void; log(text: string): void },
+  ) {
+    this.#link = link;
+    this.#reader = reader;
+    this.#output = output;
+    this.#events = events;
+  }
+
+  get watching(): boolean {
+    return this.#cue !== null;
+  }
+
+  /** Null stops it, and leaves the last picture on the screen. */
+  setCue(cue: LiveCue | null): void {
+    const fresh = !this.#cue;
+    this.#cue = cue;
+    if (cue && !cue.box && this.#output.hide()) this.#events.shown(true);
+    this.#ask(fresh);
+  }
+
+  receive(event: Extract<ReaderEvent, { op: 'live-packet' | 'live-picture' }>, body: Uint8Array): void {
+    const video = (this.#video = event.video ?? this.#video)!;
+    if (event.op === 'live-picture') {
+      if (this.#wish?.decoder === 'engine') this.#enqueue(pictureFrom(body, event.size, video), event.stamp);
+    } else if (this.#wish?.decoder === 'webcodecs') {
+      if (this.#web?.video !== video) {
+        this.#web?.close();
+        this.#web = new LiveWebDecoder(video, this.#cue!.decoding.hardware, {
+          look: () => this.#wish!.look,
+          picture: (picture, stamp) => this.#enqueue(picture, stamp),
+          failed: (reason) => {
+            if (reason) this.#events.log(`The webcodecs decoder failed on a stream: ${reason}`);
+            this.#refused = video.codec;
+            this.#ask(false);
+          },
+        });
+      }
+      this.#web.push(body.slice(), event.key, event.stamp);
+    }
+  }
+
+  #ask(always: boolean): void {
+    const [cue, before] = [this.#cue, this.#wish];
+    const engine = cue && (cue.decoding.engineOnly || !cue.video.webCodec || this.#refused === cue.video.codec);
+    const wish = (this.#wish = cue?.box
+      ? {
+          decoder: engine ? 'engine' : 'webcodecs',
+          look: { ...cue.look, box: cue.whole ? null : cue.box, draft: !cue.whole, alone: false },
+          overlays: cue.overlays,
+        }
+      : null);
+    if (wish?.decoder !== before?.decoder) {
+      this.#web?.close();
+      this.#web = undefined;
+      clearTimeout(this.#timer);
+      this.#timer = undefined;
+      for (const { picture } of this.#waiting.splice(0)) picture.close();
+    }
+    if (cue && (always || JSON.stringify(wish) !== JSON.stringify(before)))
+      this.#link.tell({ op: 'watch', reader: this.#reader, wish });
+  }
+
+  #enqueue(picture: VideoFrame, stamp: LiveStamp): void {
+    this.#waiting.push({ picture, stamp });
+    if (this.#waiting.length > MOST_WAITING) this.#waiting.shift()!.picture.close();
+    if (!this.#timer) this.#showNext();
+  }
+
+  #showNext(): void {
+    const [next] = this.#waiting;
+    const waitMs = this.#shownAt + SPACING_MS - performance.now();
+    this.#timer = next && waitMs > 1 ? setTimeout(() => this.#showNext(), waitMs) : undefined;
+    if (!next || this.#timer) return;
+    this.#waiting.shift();
+    this.#shownAt = performance.now();
+    this.#output.showLive(next.picture, next.stamp, this.#wish!.decoder);
+    this.#events.shown(this.#wish!.overlays);
+    this.#showNext();
+  }
+}

@@ -1,0 +1,61 @@
+import { AV_CODEC_ID_H264 } from 'node-av/constants';
+import type { Frame } from 'node-av/lib';
+import { parameterSets } from '../../media/formats/bitstream.ts';
+import { LiveDecoder } from '../live-decoder.ts';
+import type { Lease } from '../on-demand.ts';
+import type { LivePacket, Tracks } from '../packet.ts';
+import { Conversion, type Stream } from './conversion.ts';
+import { LiveEncoder } from './live-encoder.ts';
+
+/** With more pictures than this waiting, they are only decoded, so as to get back to the present. */
+const MOST_BEHIND = 25;
+const MOST_HELD = 1000;
+
+/** The same sound, with the pictures as 8-bit 4:2:0 H.264. */
+export class VideoConversion extends Conversion {
+  readonly #decoder: LiveDecoder;
+  readonly #encoder = new LiveEncoder();
+  #tracks: { from: Tracks; to: Tracks } | undefined;
+  /** Sound waits for the pictures that it goes with. */
+  #held: LivePacket[] = [];
+
+  constructor(source: Lease<Stream>, name: string, onError: (error: unknown) => void) {
+    super();
+    this.#decoder = new LiveDecoder(name, (...args) => this.#encode(...args), onError);
+    this.follow(source);
+  }
+
+  protected take(packet: LivePacket): void {
+    const { codecId, webCodec, interlaced } = packet.tracks.video;
+    this.active = codecId !== AV_CODEC_ID_H264 || (!webCodec && !interlaced);
+    if (!this.active) this.broadcast.publish(packet);
+    else if (packet.track === 'video') this.#decoder.push(packet);
+    else this.#held = [...this.#held.slice(-MOST_HELD), packet];
+  }
+
+  async #encode(frame: Frame, source: LivePacket, behind: number): Promise<void> {
+    const heard = this.#held.filter(({ pts }) => pts <= source.pts);
+    this.#held = this.#held.slice(heard.length);
+    if (behind > MOST_BEHIND || !this.active) return;
+    for (const { data, key } of await this.#encoder.encode(frame, source.pts)) {
+      if (key && this.#tracks?.from !== source.tracks) {
+        const video = {
+          ...source.tracks.video,
+          ...this.#encoder.size,
+          codec: 'h264',
+          codecId: AV_CODEC_ID_H264,
+          extradata: parameterSets(AV_CODEC_ID_H264, data),
+        };
+        this.#tracks = { from: source.tracks, to: { ...source.tracks, video } };
+      }
+      const tracks = this.#tracks!.to;
+      for (const packet of heard.splice(0)) this.broadcast.publish({ ...packet, tracks });
+      this.broadcast.publish({ ...source, tracks, data, key, dts: source.pts });
+    }
+  }
+
+  override [Symbol.dispose](): void {
+    super[Symbol.dispose]();
+    void this.#decoder.close().then(() => this.#encoder[Symbol.dispose]());
+  }
+}

@@ -1,0 +1,45 @@
+import type { OnPin } from './connect.ts';
+import { Hub } from './hub.ts';
+import type { Access, Input } from './input.ts';
+import { cameraInput } from './inputs/capture.ts';
+import { demuxedInput } from './inputs/demuxed.ts';
+import { httpInput } from './inputs/http.ts';
+import { type Lease, OnDemand } from './on-demand.ts';
+import { rtspInput } from './rtsp/client.ts';
+
+export interface Surroundings {
+  /** Where files at web addresses are fetched to. */
+  downloads: string;
+  onPin: OnPin;
+}
+
+/** Long enough for a tile to be reopened, or for a tested address to be opened, on the same connection. */
+const LINGER_MS = 1000;
+
+export function inputFor(access: Access, { downloads, onPin }: Surroundings): Input {
+  if (access.url.startsWith('device:')) return cameraInput(access.url);
+  if (access.url.startsWith('rtsp')) return rtspInput(access, onPin);
+  return access.url.startsWith('http') ? httpInput(access, onPin, downloads) : demuxedInput(access);
+}
+
+/** One hub for each stream that is in use. */
+export class Hubs {
+  readonly #surroundings: Surroundings;
+  readonly #open = new Map<string, OnDemand<Hub>>();
+
+  constructor(surroundings: Surroundings) {
+    this.#surroundings = surroundings;
+  }
+
+  /** A hub that has given up is left to those who hold it, and a new one tries again. */
+  lease(access: Access): Lease<Hub> {
+    const key = JSON.stringify([access.url, access.user, access.password, access.transport]);
+    let hub = this.#open.get(key);
+    if (!hub || ['failed', 'ended', 'file'].includes(hub.current?.status.state ?? '')) {
+      const forget = () => this.#open.get(key) === made && this.#open.delete(key);
+      const made: OnDemand<Hub> = new OnDemand(() => new Hub(inputFor(access, this.#surroundings)), LINGER_MS, forget);
+      this.#open.set(key, (hub = made));
+    }
+    return hub.lease();
+  }
+}

@@ -1,0 +1,168 @@
+import type { Socket } from 'node:net';
+import { addressName, type RtspTransport } from '../../common/address.ts';
+import { type ErrorCode, YaguraError } from '../../common/errors.ts';
+import { networkError, type OnPin, openSocket } from '../connect.ts';
+import type { Access, Input, Sink } from '../input.ts';
+import { EMPTY_RECEIVER_REPORT } from '../rtp/packet.ts';
+import { type Reply, RtspConnection } from './connection.ts';
+import { type Description, readDescription } from './description.ts';
+import { pairIn, parametersIn } from './message.ts';
+import { Reception, TRACK_NAMES, type TrackName } from './reception.ts';
+import { bindPair, portsOf } from './udp.ts';
+
+const MOST_REDIRECTS = 3;
+const UNSUPPORTED_TRANSPORT = 461;
+const REFUSALS: Record<number, ErrorCode | undefined> = {
+  400: 'no-stream',
+  403: 'wrong-login',
+  404: 'no-stream',
+  451: 'no-stream',
+  454: 'no-stream',
+};
+
+/** One connection to a camera, from DESCRIBE to its end. */
+class Session {
+  readonly #socket: Socket;
+  readonly #connection: RtspConnection;
+  readonly #name: string;
+  readonly #cleanup = new DisposableStack();
+  readonly #channels = new Map<number, (data: Buffer) => void>();
+  readonly #greetings: (() => void)[] = [];
+  #timeoutSeconds = 60;
+
+  constructor(socket: Socket, access: Access) {
+    this.#socket = socket;
+    this.#name = addressName(access.shown);
+    this.#connection = new RtspConnection(socket, access, this.#name);
+    this.#connection.onFrame = (channel, data) => this.#channels.get(channel)?.(data);
+  }
+
+  /** Resolves only if the server sends the client elsewhere, and then with that address. */
+  async run(url: string, transport: RtspTransport, sink: Sink, signal: AbortSignal): Promise<string> {
+    const connection = this.#connection;
+    const described = await connection.request('DESCRIBE', url, { Accept: 'application/sdp' });
+    if (described.status >= 300 && described.status < 400 && described.headers.has('location'))
+      return described.headers.get('location')!;
+    const description = readDescription(this.#checked(described), url, this.#name);
+    const reception = new Reception(description, sink);
+
+    const setUp = (name: TrackName) => this.#setUp(name, description, transport, reception);
+    let video = await setUp('video');
+    if (video.status === UNSUPPORTED_TRANSPORT && !url.startsWith('rtsps')) {
+      transport = transport === 'tcp' ? 'udp' : 'tcp';
+      video = await setUp('video');
+    }
+    this.#checked(video);
+    // The picture is worth having without the rest.
+    const audio = description.audio && (await setUp('audio')).status === 200 ? description.audio.format : null;
+    const metadata = description.metadata && (await setUp('metadata')).status === 200;
+    sink.offer({
+      protocol: `${new URL(url).protocol.slice(0, -1)}/${transport}`,
+      video: description.video.format,
+      audio,
+      metadata,
+    });
+
+    connection.onReply = ({ headers }) => reception.began(headers.get('rtp-info'));
+    this.#checked(await connection.request('PLAY', description.url, { Range: 'npt=0.000-' }));
+    // Cameras keep a session that is only dropped, and they allow few.
+    signal.addEventListener('abort', () => connection.send('TEARDOWN', description.url));
+    this.#keepAlive(description.url);
+    return connection.closed;
+  }
+
+  [Symbol.dispose](): void {
+    this.#cleanup.dispose();
+    this.#socket.destroySoon();
+  }
+
+  #checked(reply: Reply): Reply {
+    if (reply.status === 200) return reply;
+    throw new YaguraError(REFUSALS[reply.status] ?? 'stream-failed', {
+      address: this.#name,
+      cause: reply.line.replace(/^\S+ +/, '').slice(0, 100),
+    });
+  }
+
+  async #setUp(
+    name: TrackName,
+    description: Description,
+    transport: RtspTransport,
+    reception: Reception,
+  ): Promise<Reply> {
+    const receivers = [(data: Buffer) => reception.rtp(name, data), (data: Buffer) => reception.rtcp(name, data)];
+    const pair = transport === 'udp' ? await bindPair(this.#socket.localAddress!) : null;
+    for (const socket of pair ?? []) this.#cleanup.defer(() => socket.close());
+    const first = TRACK_NAMES.indexOf(name) * 2;
+    const Transport = pair
+      ? `RTP/AVP;unicast;client_port=${portsOf(pair)}`
+      : `RTP/AVP/TCP;unicast;interleaved=${first}-${first + 1}`;
+    const reply = await this.#connection.request('SETUP', description[name]!.url, { Transport });
+    if (reply.status !== 200) return reply;
+
+    // Some recorders name another session for each track, and know only the first.
+    this.#connection.session ??= reply.headers.get('session')?.split(';')[0]!.trim();
+    this.#timeoutSeconds = Math.min(
+      this.#timeoutSeconds,
+      Number(parametersIn(reply.headers.get('session')).get('timeout')) || 60,
+    );
+    const granted = parametersIn(reply.headers.get('transport'));
+    reception.add(name, !pair);
+    if (!pair)
+      (pairIn(granted.get('interleaved')) ?? [first, first + 1]).forEach((channel, i) =>
+        this.#channels.set(channel, receivers[i]!),
+      );
+    const [peer, ports] = [this.#socket.remoteAddress!, pairIn(granted.get('server_port'))];
+    pair?.forEach((socket, i) => {
+      socket.on('message', (data, from) => {
+        try {
+          if (from.address === peer) receivers[i]!(data);
+        } catch (error) {
+          this.#socket.destroy(error as Error);
+        }
+      });
+      // It opens a firewall for the answer.
+      if (ports?.[i]) this.#greetings.push(() => socket.send(EMPTY_RECEIVER_REPORT, ports[i], peer));
+    });
+    return reply;
+  }
+
+  #keepAlive(url: string): void {
+    let method = 'GET_PARAMETER';
+    const greet = () => this.#greetings.forEach((send) => send());
+    const remind = () => {
+      greet();
+      this.#connection.request(method, url).then(
+        ({ status }) => status !== 200 && (method = 'OPTIONS'),
+        () => undefined,
+      );
+    };
+    greet();
+    const timer = setInterval(remind, Math.max(1, this.#timeoutSeconds / 3) * 1000);
+    this.#cleanup.defer(() => clearInterval(timer));
+  }
+}
+
+export function rtspInput(access: Access, onPin: OnPin): Input {
+  const name = addressName(access.shown);
+  return {
+    name,
+    async connect(sink, signal) {
+      try {
+        for (let [url, redirects] = [access.url, 0]; redirects <= MOST_REDIRECTS; redirects++) {
+          const place = new URL(url);
+          if (!/^rtsps?:$/.test(place.protocol)) break;
+          // The login is for the host that the user named.
+          const own = place.hostname === new URL(access.url).hostname ? access : { ...access, user: '', password: '' };
+          const ended = new AbortController();
+          signal.addEventListener('abort', () => setImmediate(() => ended.abort()));
+          using session = new Session(await openSocket(place, own, onPin, ended.signal), own);
+          url = await session.run(url, place.protocol === 'rtsps:' ? 'tcp' : (access.transport ?? 'tcp'), sink, signal);
+        }
+      } catch (error) {
+        throw networkError(error, name);
+      }
+      throw new YaguraError('not-stream', { address: name });
+    },
+  };
+}

@@ -1,0 +1,152 @@
+import { EventEmitter, once } from 'node:events';
+import { type FormatContext, IOContext } from 'node-av/lib';
+import { check, newPacket } from '../../media/av.ts';
+import { GROUPS_AHEAD, type Stream } from '../convert/conversion.ts';
+import type { Lease } from '../on-demand.ts';
+import type { LivePacket, Tracks } from '../packet.ts';
+import { load, outputFor } from './muxer.ts';
+
+interface Segment {
+  number: number;
+  bytes: Buffer;
+  ms: number;
+  /** How many changes of stream came before it. */
+  era: number;
+}
+
+/** A segment ends at the first keyframe after the `least`, or with none at the `most`. */
+const SEGMENT = { leastMs: 900, mostMs: 12_000, mostBytes: 32 << 20, firstMs: 400 };
+const LISTED = 6;
+/** A player may ask for a segment a while after it has left the list. */
+const KEPT = 10;
+const WAIT_MS = 15_000;
+
+/** MPEG-TS, in memory. */
+class TransportStream {
+  readonly tracks: Tracks;
+  size = 0;
+  readonly #output: FormatContext;
+  readonly #io = new IOContext();
+  readonly #packet = newPacket();
+  #chunks: Buffer[] = [];
+
+  constructor(tracks: Tracks) {
+    this.tracks = tracks;
+    this.#output = outputFor(tracks, 'mpegts', null);
+    this.#io.allocContextWithCallbacks(188 * 256, 1, null, (bytes) => {
+      this.#chunks.push(Buffer.from(bytes));
+      this.size += bytes.length;
+      return bytes.length;
+    });
+    this.#output.pb = this.#io;
+    check(this.#output.writeHeaderSync(), 'starting HLS');
+  }
+
+  write(packet: LivePacket): void {
+    this.#output.writeFrameSync(load(this.#packet, packet, this.#output));
+  }
+
+  /** All that has been written since the last time. What follows begins with its own tables. */
+  take(): Buffer {
+    this.#output.writeFrameSync(null);
+    this.#io.flushSync();
+    this.#output.setOption('mpegts_flags', '+resend_headers');
+    this.size = 0;
+    return Buffer.concat(this.#chunks.splice(0));
+  }
+
+  [Symbol.dispose](): void {
+    this.#output.pb = null;
+    this.#output.freeContext();
+    this.#io.freeContext();
+    this.#packet.free();
+  }
+}
+
+/** A stream as HLS segments. It begins with what the stream has kept, so its first list is ready at once. */
+export class HlsOutput {
+  readonly #cleanup = new DisposableStack();
+  readonly #events = new EventEmitter<{ picture: [] }>().setMaxListeners(0);
+  readonly #segments: Segment[] = [];
+  /** So that the numbers go on rising when the output is made again. */
+  #number = Math.floor(Date.now() / 1000) % 1e9;
+  #stream: TransportStream | undefined;
+  #open: { fromMs: number; last: LivePacket; stepMs: number } | undefined;
+  #era = 0;
+  #longestMs = 1000;
+  #ended = false;
+
+  constructor(source: Lease<Stream>) {
+    this.#cleanup.use(source);
+    this.#cleanup.defer(() => this.#stream?.[Symbol.dispose]());
+    this.#cleanup.defer(source.value.broadcast.subscribe((packet) => this.#take(packet), GROUPS_AHEAD));
+  }
+
+  /** Fails if no picture comes. The first viewer does not wait for a second keyframe. */
+  async playlist(): Promise<string> {
+    for (const signal = AbortSignal.timeout(WAIT_MS); this.#segments.length === 0;) {
+      if (this.#open && this.#open.last.dts - this.#open.fromMs >= SEGMENT.firstMs) this.#cut();
+      else await once(this.#events, 'picture', { signal });
+    }
+    const listed = this.#segments.slice(-LISTED);
+    return [
+      '#EXTM3U',
+      '#EXT-X-VERSION:3',
+      `#EXT-X-TARGETDURATION:${Math.round(this.#longestMs / 1000)}`,
+      `#EXT-X-MEDIA-SEQUENCE:${listed[0]!.number}`,
+      `#EXT-X-DISCONTINUITY-SEQUENCE:${listed[0]!.era}`,
+      ...listed.flatMap(({ number, ms, era }, i) => [
+        ...(era > (listed[i - 1]?.era ?? era) ? ['#EXT-X-DISCONTINUITY'] : []),
+        `#EXTINF:${(ms / 1000).toFixed(3)},`,
+        `${number}.ts`,
+      ]),
+      ...(this.#ended ? ['#EXT-X-ENDLIST'] : []),
+      '',
+    ].join('\n');
+  }
+
+  segment(number: number): Buffer | undefined {
+    return this.#segments.find((segment) => segment.number === number)?.bytes;
+  }
+
+  end(): void {
+    this.#cut();
+    this.#ended = true;
+  }
+
+  [Symbol.dispose](): void {
+    this.#cleanup.dispose();
+  }
+
+  #take(packet: LivePacket): void {
+    if (packet.track === 'audio') return void (packet.tracks === this.#stream?.tracks && this.#stream.write(packet));
+    const open = this.#open;
+    const renewed = packet.tracks !== this.#stream?.tracks || (open !== undefined && packet.leg !== open.last.leg);
+    const lengthMs = packet.dts - (open?.fromMs ?? packet.dts);
+    if (renewed) {
+      this.#cut();
+      this.#era += Number(this.#stream !== undefined);
+      this.#stream?.[Symbol.dispose]();
+      this.#stream = undefined;
+      this.#stream = new TransportStream(packet.tracks);
+    } else if (lengthMs >= (packet.key ? SEGMENT.leastMs : SEGMENT.mostMs) || this.#stream!.size > SEGMENT.mostBytes)
+      this.#cut(packet.dts);
+    this.#open = {
+      fromMs: this.#open?.fromMs ?? packet.dts,
+      last: packet,
+      stepMs: renewed || !open ? 40 : packet.dts - open.last.dts,
+    };
+    this.#stream!.write(packet);
+    this.#events.emit('picture');
+  }
+
+  #cut(toMs?: number): void {
+    const open = this.#open;
+    if (!open) return;
+    const ms = (toMs ?? open.last.dts + open.stepMs) - open.fromMs;
+    this.#open = undefined;
+    this.#longestMs = Math.max(this.#longestMs, Math.min(ms, SEGMENT.mostMs));
+    this.#segments.push({ number: this.#number++, bytes: this.#stream!.take(), ms, era: this.#era });
+    if (this.#segments.length > KEPT) this.#segments.shift();
+  }
+}
