@@ -19,7 +19,7 @@ export class CacheFolder {
     this.#ending = ending;
   }
 
-  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- the caller knows what it saved
+  // oxlint-disable-next-line typescript/no-unnecessary-type-parameters -- the caller knows what it saved
   async load<Header>(identity: string): Promise<{ header: Header; body: Buffer } | null> {
     const path = this.#pathOf(identity);
     const bytes = await readFile(path).catch(() => null);

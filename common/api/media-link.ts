@@ -14,6 +14,8 @@ import { sourceSchema } from './source.ts';
 export const SOUND_RATE = 48_000;
 export const SOUND_CHANNELS = 2;
 export const REPLY_PREFIX_BYTES = 8;
+/** With more live tiles than this, a little delay is traded for doing their work together. */
+export const CROWD = 4;
 
 const upTo = (most: number, least = 0) => z.int().check(z.minimum(least), z.maximum(most));
 const count = upTo(2 ** 32);

@@ -70,7 +70,7 @@ export async function sourcesIn(
             .then(({ found, ...rest }) => ({ ...rest, sources: found.map(({ source }) => source) }))
         : { sources: [{ path, channel: 1 }], problems: [] };
     all.problems.push(...problems);
-    for (const source of sources as Source[])
+    for (const source of sources)
       if (!day || (source.day ?? day) === day)
         all.found.push({ ...source, channel: channel ?? source.channel, rate, reference });
   }

@@ -59,7 +59,7 @@ const api: Omit<LiveProcessApi, 'useKeys'> = {
     let status = await hub.value.ready();
     for (let tries = 0; measure && tries < 3 && status.state === 'live' && !status.fps; tries++)
       await once(hub.value, 'status').then(() => (status = hub.value.status));
-    return status.video || status.path ? { ...status, state: status.path ? 'file' : 'live' } : hub.value.ready();
+    return status.video || status.path ? { ...status, state: status.path ? 'file' : 'live' } : await hub.value.ready();
   },
   async snapshot(access, request) {
     using hub = hubs.lease(access);

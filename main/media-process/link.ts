@@ -4,6 +4,7 @@ import { type WebSocket, WebSocketServer } from 'ws';
 import * as z from 'zod/mini';
 import { SOCKET_PROTOCOL } from '../../common/api/engine.ts';
 import {
+  CROWD,
   type MediaReply,
   type MediaRequest,
   mediaRequestSchema,
@@ -34,6 +35,7 @@ const REPLY_HEAD = [
 ].join('\r\n');
 
 const MAX_READERS = 256;
+const GATHER_MS = 20;
 const batchSchema = z.array(mediaRequestSchema);
 
 /** Pairs each page's two sockets. The page opens the one for replies first. */
@@ -70,7 +72,8 @@ export class Links {
   }
 }
 
-function sender(socket: Socket): Send {
+/** While `isCrowded`, streams' packets are gathered for a moment, since each write wakes three processes. */
+function sender(socket: Socket, isCrowded: () => boolean): Send {
   return (reply, body = []) =>
     new Promise((resolve) => {
       const header = Buffer.from(JSON.stringify(reply));
@@ -81,6 +84,10 @@ function sender(socket: Socket): Send {
         4,
       );
       const parts = [prefix, header, ...body];
+      if (reply.op === 'live-packet' && !socket.writableCorked && isCrowded()) {
+        socket.cork();
+        setTimeout(() => socket.uncork(), GATHER_MS);
+      }
       socket.cork();
       parts.forEach((part, i) => socket.write(part, i === parts.length - 1 ? () => resolve() : undefined));
       socket.uncork();
@@ -89,7 +96,7 @@ function sender(socket: Socket): Send {
 
 function serve(requests: WebSocket, replies: Socket, open: Open, log: Log): void {
   const readers = new Map<number, LinkReader>();
-  const send = sender(replies);
+  const send = sender(replies, () => readers.size > CROWD);
 
   const close = (id: number) => {
     readers

@@ -12,7 +12,7 @@ import type { Turns } from './turns.ts';
 export interface Workshop {
   scaler: Scaler;
   turns: Turns;
-  log(text: string): void;
+  log: (text: string) => void;
 }
 
 type RequestOf<Op> = Extract<MediaRequest, { op: Op }>;

@@ -36,7 +36,7 @@ export function Offer() {
   const kind = suggestion(player);
   const ids = player.loaded
     .map((tile) => tile.id)
-    .sort()
+    .sort((a, b) => a - b)
     .join();
   const inForce = player.aligned ? `align ${ids}` : player.synced ? `sync ${ids}` : null;
   if (inForce && !answered.includes(inForce)) setAnswered([...answered.slice(-8), inForce]);

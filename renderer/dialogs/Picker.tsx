@@ -6,7 +6,7 @@ import { startFolder } from '../app/picking.ts';
 import { fileName } from '../../common/recording.ts';
 import { engine } from '../app/engine.ts';
 import type { Picking } from '../app/picking.ts';
-import { changeSettings, reportError, ui, useWords } from '../app/store.ts';
+import { changeSettings, reportError, useWords } from '../app/store.ts';
 import { IconButton } from '../controls/CommandButton.tsx';
 import { EntryList } from './EntryList.tsx';
 import { closeDialog, Confirm, Modal } from './Modal.tsx';

@@ -67,7 +67,7 @@ function Template({ address, onAddress }: { address: string; onAddress: (address
           type="number"
           min={1}
           max={256}
-          disabled={!MAKERS[choice.maker as Maker]?.[0].includes('{')}
+          disabled={!choice.maker || !MAKERS[choice.maker as Maker][0].includes('{')}
           value={choice.channel || ''}
           onChange={(event) => choose({ channel: Number(event.target.value) })}
         />

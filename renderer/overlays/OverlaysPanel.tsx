@@ -13,7 +13,7 @@ import { salesOf } from './sales.ts';
 function Sales({ tile }: { tile: Tile }) {
   const { t } = useWords();
   const search = useUi((state) => state.saleSearch);
-  // eslint-disable-next-line react-hooks/exhaustive-deps -- `salesOf` reads both
+  // oxlint-disable-next-line react/exhaustive-deps -- `salesOf` reads both
   const sales = useMemo(() => salesOf(tile).map((sale, i) => ({ sale, number: i + 1 })), [tile.overlays, search]);
   return (
     <>

@@ -15,7 +15,7 @@ export class Signal {
         listener();
       } catch (error) {
         // It is reported, and the other listeners still hear.
-        void Promise.reject(error as Error);
+        void Promise.reject(error instanceof Error ? error : new Error(String(error)));
       }
     }
   }

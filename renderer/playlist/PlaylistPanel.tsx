@@ -89,7 +89,7 @@ function useEntries() {
     const { positionMs, playing } = player.transport;
     return byMoment ? `${playing ? Math.floor(positionMs / 1000) : positionMs} ${surveyed.count}` : '';
   });
-  // eslint-disable-next-line react-hooks/exhaustive-deps -- `filtered` reads these from the store
+  // oxlint-disable-next-line react/exhaustive-deps -- `filtered` reads these from the store
   const found = useMemo(() => filtered(), [playlist, filter, moment]);
   useEffect(() => void (found.unknown.length > 0 && survey().catch(reportError)), [found]);
   return found;

@@ -31,7 +31,7 @@ export function Preview({ source, frame, width, patient, urgent = false }: Props
       clearTimeout(timer);
       withdraw?.();
     };
-    // eslint-disable-next-line react-hooks/exhaustive-deps -- the key stands for the source, frame and size
+    // oxlint-disable-next-line react/exhaustive-deps -- the key stands for the source, frame and size
   }, [key, address]);
   return (
     <span className="preview" style={{ width }}>

@@ -60,6 +60,9 @@ function joined(base: string, control: unknown): string {
   return text === '*' || text === '' ? base : `${base.replace(/\/$/, '')}/${text.replace(/^\//, '')}`;
 }
 
+/** The parser makes a number of whatever looks like one. */
+const textOf = (value: string | number): string => String(value);
+
 function encodingsOf(media: MediaDescription & { payloads?: unknown }, base: string): Encoding[] {
   return String(media.payloads)
     .trim()
@@ -71,10 +74,10 @@ function encodingsOf(media: MediaDescription & { payloads?: unknown }, base: str
       return {
         url: joined(base, media.control),
         type,
-        name: String(mapped?.codec ?? name).toUpperCase(),
+        name: textOf(mapped?.codec ?? name).toUpperCase(),
         clockRate: Number(mapped?.rate) || clockRate,
         channels: Math.min(8, Number(mapped?.encoding) || channels),
-        parameters: parametersIn(String(media.fmtp.find(({ payload }) => payload === type)?.config ?? '')),
+        parameters: parametersIn(textOf(media.fmtp.find(({ payload }) => payload === type)?.config ?? '')),
       };
     });
 }

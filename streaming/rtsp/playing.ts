@@ -11,7 +11,7 @@ export interface Audience {
   deliveries: Map<Track, Delivery>;
   packer: RtpPacker;
   seat: Seat;
-  drop(): void;
+  drop: () => void;
 }
 
 const REPORT_EVERY_MS = 3000;

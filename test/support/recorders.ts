@@ -16,7 +16,7 @@ export function encrypted(frames, password, clearBytes) {
   return frames.map((frame) => {
     const pieces = frame.data
       .toString('latin1')
-      // eslint-disable-next-line no-control-regex -- start codes
+      // oxlint-disable-next-line no-control-regex -- start codes
       .split(/(\0?\0\0\x01)/)
       .map((text) => Buffer.from(text, 'latin1'));
     return { ...frame, data: Buffer.concat(pieces.map((piece, i) => (i % 2 ? piece : scramble(piece)))) };

@@ -56,11 +56,16 @@ export async function scriptedCamera(options = {}) {
       const timer = setInterval(() => {
         for (; !camera.paused && frames[next]?.ms <= Date.now() - began; camera.sent = frames[next++].ms) {
           const { ms, data } = frames[next];
-          const units = data
-            .toString('latin1')
-            .split(/\0?\0\0\x01/)
-            .slice(1); // eslint-disable-line no-control-regex -- start codes
-          units.forEach((unit, i) => rtp(0, camera.type, i === units.length - 1, ms, Buffer.from(unit, 'latin1')));
+          const units = data.toString('latin1').split('\0\0\x01').slice(1);
+          units.forEach((unit, i) =>
+            rtp(
+              0,
+              camera.type,
+              i === units.length - 1,
+              ms,
+              Buffer.from(unit.endsWith('\0') ? unit.slice(0, -1) : unit, 'latin1'),
+            ),
+          );
           const reading = began + ms + camera.clockMs;
           const report = Buffer.alloc(28);
           [

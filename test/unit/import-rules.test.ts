@@ -1,20 +1,42 @@
-import { ESLint } from 'eslint';
-import ts from 'typescript-eslint';
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { ROOT } from '../support/files.ts';
+import { newFolder, ROOT, save } from '../support/files.ts';
 
-const eslint = new ESLint({ cwd: ROOT, overrideConfig: ts.configs.disableTypeChecked });
+const REFUSED = {
+  'common/a.ts': '../media/file.ts',
+  'common/b.ts': 'node:fs',
+  'media/a.ts': '../streaming/hub.ts',
+  'main/engine/a.ts': '../../media/recording.ts',
+  'main/engine/b.ts': '../../streaming/hub.ts',
+  'renderer/app/a.ts': '../../media/file.ts',
+  'renderer/player/a.ts': 'react',
+};
+const ALLOWED = {
+  'media/b.ts': '../common/errors.ts',
+  'main/engine/c.ts': '../../media/file.ts',
+  'renderer/app/b.ts': 'react',
+};
 
-test.each([
-  ['common/x.ts', '../media/file.ts', true],
-  ['common/x.ts', 'node:fs', true],
-  ['media/x.ts', '../main/paths.ts', true],
-  ['media/x.ts', '../common/errors.ts', false],
-  ['main/engine/x.ts', '../../media/recording.ts', true],
-  ['renderer/app/x.ts', '../../media/file.ts', true],
-  ['renderer/player/x.ts', 'react', true],
-  ['renderer/app/x.ts', 'react', false],
-])('%s importing %s is refused: %s', async (filePath, source, refused) => {
-  const [{ messages }] = await eslint.lintText(`export { x } from '${source}';\n`, { filePath });
-  expect(messages.map(({ ruleId }) => ruleId)).toEqual(refused ? ['@typescript-eslint/no-restricted-imports'] : []);
+test('the linter keeps each folder to what it may import', () => {
+  const folder = newFolder();
+  symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'), 'junction');
+  save('package.json', '{ "type": "module" }', folder);
+  save('oxlint.config.ts', readFileSync(join(ROOT, 'oxlint.config.ts')), folder);
+  const files = Object.entries({ ...REFUSED, ...ALLOWED }).map(([file, source]) => {
+    mkdirSync(dirname(join(folder, file)), { recursive: true });
+    save(file, `export { x } from '${source}';\n`, folder);
+    return file;
+  });
+  const { stdout } = spawnSync(
+    process.execPath,
+    [join(ROOT, 'node_modules/oxlint/bin/oxlint'), '-f', 'json', ...files],
+    { cwd: folder },
+  );
+  expect(
+    JSON.parse(stdout)
+      .diagnostics.map(({ filename }) => filename)
+      .sort(),
+  ).toEqual(Object.keys(REFUSED).sort());
 });

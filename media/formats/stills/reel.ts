@@ -59,7 +59,7 @@ export async function stillsReel(path: string, paths: string[], channels: number
   return {
     file: { path, name, bytes, modifiedMs: stills.at(-1)?.modifiedMs ?? 0 },
     identity: null,
-    // eslint-disable-next-line @typescript-eslint/require-await -- the listing has been read already
+    // oxlint-disable-next-line typescript/require-await -- the listing has been read already
     async *scan(log) {
       const facts: Partial<Facts> = {
         format: 'jpeg-stills',

@@ -4,12 +4,12 @@ import type { VideoInfo } from '../../../common/recording.ts';
 import type { LiveCue } from '../stage-api.ts';
 import { pictureFrom } from './decoder.ts';
 import type { Link, ReaderEvent } from './link.ts';
+import type { LiveBeat } from './live-beat.ts';
 import { LiveWebDecoder } from './live-web-decoder.ts';
 import type { Output } from './output.ts';
 
-/** Pictures that come together are spread out just enough for the screen to show each. More than a few are a burst. */
-const SPACING_MS = 22;
-const MOST_WAITING = 4;
+/** More pictures than this at once are a burst, and only its end is shown. */
+const MOST_WAITING = 8;
 
 /** Shows a stream's pictures as they come. It has no clock, and so adds no delay. */
 export class LiveFeed {
@@ -24,18 +24,21 @@ export class LiveFeed {
   /** The codec on which the browser's decoder has failed. */
   #refused: string | undefined;
   #waiting: { picture: VideoFrame; stamp: LiveStamp }[] = [];
-  #timer: ReturnType<typeof setTimeout> | undefined;
+  readonly #beat: LiveBeat;
+  #asked = false;
   #shownAt = -Infinity;
 
   constructor(
     link: Link,
     reader: number,
     output: Output,
+    beat: LiveBeat,
     events: { shown(urgent: boolean): void; log(text: string): void },
   ) {
     this.#link = link;
     this.#reader = reader;
     this.#output = output;
+    this.#beat = beat;
     this.#events = events;
   }
 
@@ -85,8 +88,7 @@ export class LiveFeed {
     if (wish?.decoder !== before?.decoder) {
       this.#web?.close();
       this.#web = undefined;
-      clearTimeout(this.#timer);
-      this.#timer = undefined;
+      this.#beat.feeds[wish ? 'add' : 'delete'](this);
       for (const { picture } of this.#waiting.splice(0)) picture.close();
     }
     if (cue && (always || JSON.stringify(wish) !== JSON.stringify(before)))
@@ -96,18 +98,20 @@ export class LiveFeed {
   #enqueue(picture: VideoFrame, stamp: LiveStamp): void {
     this.#waiting.push({ picture, stamp });
     if (this.#waiting.length > MOST_WAITING) this.#waiting.shift()!.picture.close();
-    if (!this.#timer) this.#showNext();
+    this.#askToShow();
   }
 
-  #showNext(): void {
-    const [next] = this.#waiting;
-    const waitMs = this.#shownAt + SPACING_MS - performance.now();
-    this.#timer = next && waitMs > 1 ? setTimeout(() => this.#showNext(), waitMs) : undefined;
-    if (!next || this.#timer) return;
-    this.#waiting.shift();
-    this.#shownAt = performance.now();
-    this.#output.showLive(next.picture, next.stamp, this.#wish!.decoder);
-    this.#events.shown(this.#wish!.overlays);
-    this.#showNext();
+  #askToShow(): void {
+    if (this.#asked || this.#waiting.length === 0) return;
+    this.#asked = true;
+    this.#beat.after(this.#shownAt, () => {
+      const next = this.#waiting.shift();
+      this.#asked = false;
+      if (!next) return;
+      this.#shownAt = performance.now();
+      this.#output.showLive(next.picture, next.stamp, this.#wish!.decoder);
+      this.#events.shown(this.#wish!.overlays);
+      this.#askToShow();
+    });
   }
 }

@@ -14,7 +14,7 @@ interface Listener {
 }
 
 /** With more than `skipped` waiting, a keyframe is a way to the present. With more than `shown`, few pictures are worth showing. */
-const BACKLOG = { skipped: 12, shown: 3, showEveryMs: 200, stuck: 2000 };
+const BACKLOG = { skipped: 12, shown: 7, showEveryMs: 200, stuck: 2000 };
 
 /** The browser's decoder on a live stream. Any failure is final. */
 export class LiveWebDecoder {

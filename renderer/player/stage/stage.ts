@@ -8,6 +8,7 @@ import { DecoderPair } from './decoder-pair.ts';
 import type { Footage } from './decoder.ts';
 import { type Conditions, Feed } from './feed.ts';
 import { Link, type ReaderEvent } from './link.ts';
+import { LiveBeat } from './live-beat.ts';
 import { LiveFeed } from './live-feed.ts';
 import { Output } from './output.ts';
 import { Pace } from './pace.ts';
@@ -35,6 +36,7 @@ export class Stage implements StageApi {
   readonly #secret: string;
   /** The one to the live process is made with the first stream, since that starts the process. */
   readonly #links: { media: Link; live?: Link };
+  readonly #beat = new LiveBeat();
   readonly #unreported = new Set<number>();
   #reportTimer: ReturnType<typeof setTimeout> | undefined;
   readonly #events: StageEvents;
@@ -57,7 +59,11 @@ export class Stage implements StageApi {
       shown: (urgent: boolean) => this.#report(id, urgent),
       log: (text: string) => this.#events.log(text),
     };
-    const tile: StageTile = { output, link, live: isLive ? new LiveFeed(link, id, output, events) : undefined };
+    const tile: StageTile = {
+      output,
+      link,
+      live: isLive ? new LiveFeed(link, id, output, this.#beat, events) : undefined,
+    };
     this.#tiles.set(id, tile);
     link.open(id, source, (event, body) => void this.#receive(id, tile, event, body));
   }
