@@ -29,20 +29,31 @@ const HOSTS = [
   String.raw`(?=[^/?@]*[.:])${HOST}`,
   HOST,
 ].map((host) => new RegExp(`^${host}(?=[/?]|$)`, 'iu'));
-/** Reolink, Foscam and XMeye cameras, and SRT, take a password after the host. */
-const SECRET = /([?&/;_](?:password|passwd|pass|pwd|loginpas|passphrase|token|secret|auth)=)(.*?)(?=&|_channel=|$)/gi;
+/** Reolink, Foscam and XMeye cameras, SRT and MediaMTX take a password after the host. */
+const SECRET =
+  /([?&/;_](?:password|passwd|pass|pwd|loginpas|passphrase)=|[?&]streamid=(?:read|publish):[^:&]*:[^:&]*:)(.*?)(?=&|_channel=|$)/gi;
+/** A token may be all that tells two streams apart, so a check number stands in for it. */
+const TOKEN = /([?&](?:token|secret|auth)=)(?!\*{3})([^&]*)/gi;
 export const HIDDEN = '***';
+
+const checkOf = (text: string): number =>
+  Array.from(text).reduce((sum, each) => (sum * 31 + each.charCodeAt(0)) % 9973, 0);
+const hidden = (place: string): string =>
+  place
+    .replace(SECRET, `$1${HIDDEN}`)
+    .replace(TOKEN, (_, name: string, value: string) => name + HIDDEN + String(checkOf(value)));
 
 /** Where the host begins. A raw password may hold any of `@ # % / ?`, so no URL parser can tell. */
 function hostStart(rest: string): number {
   const marks = [...rest.matchAll(/@/g)]
     .map(({ index }) => index + 1)
     .filter((at) => !/^[^:]*[/?]/.test(rest.slice(0, at)));
-  // `admin:123/x@cam.local` begins as a host and port would, but an @ in a query is more likely an e-mail address.
-  const endsLogin = (at: number) =>
-    HOSTS[rest.slice(0, at).includes('=') ? 0 : 1]!.test(rest.slice(at)) || HOSTS[0]!.test(rest.slice(at));
-  if (HOSTS[0]!.test(rest) || (HOSTS[1]!.test(rest) && !marks.some(endsLogin))) return 0;
-  return HOSTS.flatMap((host) => marks.filter((at) => host.test(rest.slice(at))))[0] ?? 0;
+  // After a host with a dot, an @ in a query's value is more likely an e-mail address. Anywhere else it ends a login.
+  const inQuery = (at: number) => /(^|@)[^/?:@]*\.[^/?@]*[/?].*=[^&]*$/.test(rest.slice(0, at));
+  const likely = marks.filter((at) => HOSTS[0]!.test(rest.slice(at)) || !inQuery(at));
+  return HOSTS[0]!.test(rest)
+    ? 0
+    : (HOSTS.flatMap((host) => likely.findLast((at) => host.test(rest.slice(at))) ?? [])[0] ?? 0);
 }
 
 /** Text with a raw reserved sign, or with a `%` that begins no escape, was not encoded. */
@@ -74,7 +85,7 @@ export function parseAddress(typed: string, login: Partial<Login> = {}, schemes 
   const user = login.user ? login.user : decoded(ownUser);
   const password = login.password ? login.password : decoded(ownPassword);
   const name = user ? `${encodeURIComponent(user.toWellFormed())}@` : '';
-  return { shown: head + name + place.replace(SECRET, `$1${HIDDEN}`), url: head + place, user, password };
+  return { shown: head + name + hidden(place), url: head + place, user, password };
 }
 
 export const deviceAddress = (name: string): string => `device://${encodeURIComponent(name)}`;

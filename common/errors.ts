@@ -125,6 +125,7 @@ export type ErrorCode =
   | 'pick-again'
   | 'not-picked'
   | 'bad-area'
+  | 'rtmp-login'
   | 'internal';
 
 export type MessageValues = Record<string, string | number>;

@@ -12,6 +12,18 @@ interface Group {
   bytes: number;
 }
 
+const failed = new WeakSet<Subscriber>();
+
+/** One subscriber's failure costs it that packet, and the others nothing. Its first goes to the log. */
+function give(subscriber: Subscriber, packet: LivePacket): void {
+  try {
+    subscriber(packet);
+  } catch (error) {
+    if (!failed.has(subscriber)) console.error(error);
+    failed.add(subscriber);
+  }
+}
+
 /** A stream's packets, for any number of subscribers. It keeps the latest groups of pictures, so each starts at once. */
 export class Broadcast {
   readonly #keeping: Keeping;
@@ -37,13 +49,13 @@ export class Broadcast {
   publish(packet: LivePacket): void {
     if (packet.key) this.#groups.push({ packets: [], bytes: 0 });
     this.#keep(packet);
-    for (const [subscriber, state] of this.#subscribers) if ((state.begun ||= packet.key)) subscriber(packet);
+    for (const [subscriber, state] of this.#subscribers) if ((state.begun ||= packet.key)) give(subscriber, packet);
   }
 
   /** Begins with a keyframe: that of `groups` groups ago, or the next. Returns a function that ends the subscription. */
   subscribe(subscriber: Subscriber, groups = 1): () => void {
     const fresh = this.#groups.slice(this.#groups.indexOf(this.#stale!) + 1).slice(-groups);
-    for (const { packets } of fresh) for (const packet of packets) subscriber(packet);
+    for (const { packets } of fresh) for (const packet of packets) give(subscriber, packet);
     this.#subscribers.set(subscriber, { begun: fresh.length > 0 });
     return () => this.#subscribers.delete(subscriber);
   }

@@ -31,6 +31,10 @@ export function networkError(error: unknown, address: string): YaguraError {
   });
 }
 
+/** A login is for the host that the user named, and is not sent in the clear where it was not before. */
+export const keepsLogin = (from: URL, to: URL): boolean =>
+  from.hostname === to.hostname && (to.protocol.endsWith('s:') || !from.protocol.endsWith('s:'));
+
 export const hostOf = (url: URL): string => new URL(`http://${url.host}`).hostname.replace(/^\[|\]$/g, '');
 
 /** Cameras sign their own certificates, so one that no authority vouches for is trusted as long as it stays the same. */

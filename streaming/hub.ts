@@ -33,7 +33,11 @@ const FINAL: ErrorCode[] = [
   'certificate-changed',
   'download-too-large',
   'write-failed',
+  'rtmp-login',
 ];
+
+/** The server was reached, and would not serve. */
+const ANSWERED: ErrorCode[] = ['no-stream', 'not-stream', 'stream-ended', 'stream-failed'];
 
 /** A live source, opened once for all its tiles and viewers, and opened again whenever it is lost. */
 export class Hub extends EventEmitter<{ status: [LiveStatus]; reports: [Report[]] }> {
@@ -95,7 +99,8 @@ export class Hub extends EventEmitter<{ status: [LiveStatus]; reports: [Report[]
       const serial = this.#serial;
       const outcome = await this.#connect().catch((error: unknown) => {
         const problem = toProblem(error);
-        return { state: FINAL.includes(problem.code) ? ('failed' as const) : ('lost' as const), problem };
+        const mayBeLogin = this.#input.vagueRefusals && !this.tracks && ANSWERED.includes(problem.code);
+        return { state: FINAL.includes(problem.code) || mayBeLogin ? ('failed' as const) : ('lost' as const), problem };
       });
       if (signal.aborted) return;
       this.#interrupt({ problem: null, ...outcome });
@@ -151,7 +156,7 @@ export class Hub extends EventEmitter<{ status: [LiveStatus]; reports: [Report[]
     let checks = 0;
     const watch = setInterval(() => {
       const [at, silent] = [performance.now(), new YaguraError('silent', { address: this.name })];
-      const watched = !this.#input.sparse || !this.tracks;
+      const watched = !this.#input.sparse;
       if (watched && (at - heard.data > giveUpMs || at - heard.picture > keyMs)) failed.abort(silent);
       else if (watched && this.status.state === 'live' && at - heard.picture > markMs)
         this.#update({ state: 'lost', problem: toProblem(silent), fps: 0, bitRate: 0 });

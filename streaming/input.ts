@@ -43,6 +43,8 @@ export interface Input {
   name: string;
   /** It sends pictures only when they change, so silence is no fault. */
   sparse?: boolean;
+  /** It has a password whose refusal would look like any other failure. */
+  vagueRefusals?: boolean;
   /** Runs one connection until the signal ends it. Any other end but an `Ending` is an error. */
   connect(sink: Sink, signal: AbortSignal): Promise<Ending>;
 }

@@ -1,7 +1,7 @@
 import { AV_CODEC_ID_AAC } from 'node-av/constants';
 import { hasCode } from '../common/errors.ts';
 import { describeVideo } from '../media/decode/describe.ts';
-import type { SoundFormat } from '../media/decode/sound-decoder.ts';
+import { SoundDecoder, type SoundFormat } from '../media/decode/sound-decoder.ts';
 import { firstPicture } from '../media/formats/bitstream.ts';
 import { hasNalUnits } from '../media/formats/nal.ts';
 import { AccessUnits } from './access-units.ts';
@@ -16,6 +16,16 @@ type Bare = Omit<LivePacket, 'tracks' | 'serial'>;
 interface Outlet {
   publish(packet: Omit<LivePacket, 'serial'>): void;
   fail(error: unknown): void;
+}
+
+/** Sound that is described wrongly is no reason to go without the picture. */
+function isDecodable(format: SoundFormat): boolean {
+  try {
+    SoundDecoder.of(format)[Symbol.dispose]();
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 /** Makes one connection's packets fit to publish: in one form, on the stream's steady time, and from a keyframe that decodes. */
@@ -43,6 +53,7 @@ export class Intake {
     this.#units = new AccessUnits(video);
     const isBareAac = audio?.codecId === AV_CODEC_ID_AAC && !audio.extradata;
     this.#audio = isBareAac ? { ...audio, extradata: aacConfig(audio.sampleRate, audio.channels) } : audio;
+    if (this.#audio && !isDecodable(this.#audio)) this.#audio = null;
     this.#shape = undefined;
     this.#timeline.expectReordering(reorders);
     this.loss();

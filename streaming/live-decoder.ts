@@ -28,7 +28,7 @@ export class LiveDecoder {
   constructor(name: string, onPicture: OnPicture, onError: (error: unknown) => void) {
     this.#name = name;
     this.#onPicture = onPicture;
-    this.#running = this.#run().catch(onError);
+    this.#running = this.#keepRunning(onError);
   }
 
   push(packet: LivePacket): void {
@@ -44,6 +44,14 @@ export class LiveDecoder {
     this.#closed = true;
     this.#wake();
     return this.#running;
+  }
+
+  /** After a failure it begins again at the next keyframe. */
+  async #keepRunning(onError: (error: unknown) => void): Promise<void> {
+    while (!this.#closed) {
+      await this.#run().catch(onError);
+      [this.#waiting, this.#awaitsKey] = [[], true];
+    }
   }
 
   async #run(): Promise<void> {

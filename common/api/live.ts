@@ -127,7 +127,7 @@ export interface ShareState {
   push: { to: string; problem: Problem | null } | null;
 }
 
-export const showsDesktop = ({ kind, state }: ShareState): boolean =>
+export const showsDesktop = ({ kind, state }: Pick<ShareState, 'kind' | 'state'>): boolean =>
   (kind === 'desktop' || kind === 'picked') && state !== 'stopped' && state !== 'ended';
 
 /** What this computer has to capture from and to listen on. */

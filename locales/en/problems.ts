@@ -174,5 +174,6 @@ export const problems = {
     'pick-again': 'A picked window cannot be shared again without picking it. Start a new share.',
     'not-picked': 'Nothing was picked to share.',
     'bad-area': 'Give the area as left, top, width and height in pixels, such as 0,0,1280,720.',
+    'rtmp-login': 'A login for RTMP cannot hold / ? or #. Change it on the server.',
   },
 };

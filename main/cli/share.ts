@@ -68,7 +68,8 @@ export async function share(paths: string[], options: ShareOptions, words: Trans
     password,
     ports,
   });
-  const stopped = interrupted().then(() => true);
+  const stopped = new AbortController();
+  void interrupted().then(() => stopped.abort());
   console.log(
     options.json
       ? JSON.stringify(addresses)
@@ -77,7 +78,7 @@ export async function share(paths: string[], options: ShareOptions, words: Trans
   if (source.kind === 'desktop') console.error(words.t('cli.sharing-desktop'));
 
   let told = ['', ''];
-  while (!(await Promise.race([stopped, setTimeout(1000, false)]))) {
+  while (await setTimeout(1000, true, stopped).catch(() => false)) {
     const [state] = (await streams.shares.states()) as [ShareState];
     if (state.state === 'stopped')
       throw state.problem ? fromProblem(state.problem) : new YaguraError('stream-ended', { address: name });

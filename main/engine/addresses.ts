@@ -48,12 +48,12 @@ export class Addresses {
       (own?.password ?? '') ||
       (all.find((each) => each.password && accountOf(each.key) === accountOf(shown))?.password ?? '');
     const filled = entry.password
-      ? address.url.replace(`=${HIDDEN}`, () => `=${encodeURIComponent(entry.password!)}`)
+      ? address.url.replace(/\*{3}\d*/, () => encodeURIComponent(entry.password!))
       : (own?.url ?? address.url);
     const pin = recordOf(this.stores[0].values.certificates)[hostOf(shown)];
     return {
       ...address,
-      url: address.url.includes(`=${HIDDEN}`) ? filled : address.url,
+      url: address.url.includes(HIDDEN) ? filled : address.url,
       password,
       transport:
         entry.transport ??
@@ -68,8 +68,9 @@ export class Addresses {
     const { shown, url, password, transport } = this.access(entry);
     this.#entered.delete(shown);
     this.#entered.set(shown, { url, password, transport });
-    if (entry.remember !== undefined)
-      this.stores[1].update({ [shown]: entry.remember ? { url, password } : undefined });
+    const remembered = shown in this.stores[1].values;
+    if (entry.remember !== undefined || (remembered && entry.password))
+      this.stores[1].update({ [shown]: entry.remember !== false ? { url, password } : undefined });
     return shown;
   }
 

@@ -28,6 +28,7 @@ export class Shares {
   readonly #host: LiveHost;
   readonly #addresses: Addresses;
   readonly #listed = new Map<string, Listed>();
+  readonly #starting = new Map<string, SharePlan>();
 
   constructor(host: LiveHost, addresses: Addresses) {
     this.#host = host;
@@ -50,6 +51,7 @@ export class Shares {
 
   async stop(id: string, problem: Problem | null = null): Promise<void> {
     const listed = this.#find(id);
+    this.#starting.delete(id);
     if (listed.state.state === 'stopped') return;
     listed.state = { ...listed.state, state: 'stopped', problem, viewers: 0, bitRate: 0, converting: [] };
     await this.#host.call(listed.plan.name, (live) => live.stopShare(id));
@@ -58,6 +60,7 @@ export class Shares {
   async resume(id: string): Promise<void> {
     const { plan } = this.#find(id);
     if (plan.source.kind === 'picked') throw new YaguraError('pick-again');
+    if (this.#starting.has(id)) return;
     await this.stop(id);
     await this.#run(plan);
   }
@@ -75,6 +78,8 @@ export class Shares {
 
   /** With no window left, nothing would show that they run. */
   async stopDesktops(): Promise<void> {
+    for (const [id, { source }] of this.#starting)
+      if (showsDesktop({ kind: source.kind, state: 'waiting' })) this.#starting.delete(id);
     for (const { plan, state } of this.#running) if (showsDesktop(state)) await this.stop(plan.id);
   }
 
@@ -83,7 +88,6 @@ export class Shares {
     const again = async ({ plan, state }: Listed) => {
       if (plan.source.kind === 'picked' || state.state === 'ended') return this.stop(plan.id);
       await this.#run(plan).catch((error: unknown) => this.stop(plan.id, toProblem(error)));
-      if (state.state === 'stopped') await this.stop(plan.id);
     };
     await Promise.allSettled(this.#running.map(again));
   }
@@ -98,9 +102,19 @@ export class Shares {
     return listed;
   }
 
+  /** One that is stopped while it starts is stopped again as soon as it runs. */
   async #run(plan: SharePlan): Promise<ShareState> {
-    const { state, ports } = await this.#host.call(plan.name, (live) => live.startShare(plan));
-    this.#listed.set(plan.id, { plan: { ...plan, earlier: ports }, state });
-    return state;
+    this.#starting.set(plan.id, plan);
+    try {
+      const { state, ports } = await this.#host.call(plan.name, (live) => live.startShare(plan));
+      if (this.#starting.has(plan.id)) {
+        this.#listed.set(plan.id, { plan: { ...plan, earlier: ports }, state });
+        return state;
+      }
+      await this.#host.call(plan.name, (live) => live.stopShare(plan.id));
+      throw new YaguraError('cancelled');
+    } finally {
+      this.#starting.delete(plan.id);
+    }
   }
 }

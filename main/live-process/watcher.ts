@@ -1,5 +1,6 @@
 import type { Frame } from 'node-av/lib';
 import type { Wish } from '../../common/api/media-link.ts';
+import { toProblem } from '../../common/errors.ts';
 import { PicturePacker } from '../../media/decode/picture-packer.ts';
 import type { Hub } from '../../streaming/hub.ts';
 import { LiveDecoder } from '../../streaming/live-decoder.ts';
@@ -39,7 +40,10 @@ export class Watcher {
       this.#decoder = new LiveDecoder(
         hub.name,
         (...args) => this.#show(...args),
-        (error) => log(`Decoding ${hub.name}: ${String(error)}`),
+        (error) => {
+          log(`Decoding ${hub.name}: ${String(error)}`);
+          void send({ op: 'failed', reader, problem: toProblem(error) });
+        },
       );
     const take = (packet: LivePacket) => {
       if (packet.track === 'video' && this.#waiting.push(packet) && !this.#timer) this.#passDue();

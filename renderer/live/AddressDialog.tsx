@@ -15,9 +15,10 @@ import { addPaths, reopen } from '../playlist/opening.ts';
 import { forgetAddress } from './addresses.ts';
 import './live.css';
 
-type Form = Required<Entry>;
+/** Until `remember` is touched, a remembered password is left as it is. */
+type Form = Required<Omit<Entry, 'remember'>> & Pick<Entry, 'remember'>;
 
-const EMPTY: Form = { address: '', user: '', password: '', transport: 'tcp', remember: false };
+const EMPTY: Form = { address: '', user: '', password: '', transport: 'tcp', remember: undefined };
 
 function describe({ path, video, audio, fps }: LiveStatus, { t }: Translator): string {
   if (path) return t('address.is-file');
@@ -240,7 +241,7 @@ export function AddressDialog({ tile }: { tile?: Tile }) {
         </label>
       </div>
       <label className="check">
-        <input type="checkbox" checked={form.remember} onChange={() => change({ remember: !form.remember })} />
+        <input type="checkbox" checked={form.remember ?? false} onChange={() => change({ remember: !form.remember })} />
         {t('address.remember')}
       </label>
       <p className={`address-answer ${answer?.tone ?? 'dim'}`} role={answer?.tone === 'danger' ? 'alert' : 'status'}>

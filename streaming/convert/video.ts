@@ -1,5 +1,6 @@
 import { AV_CODEC_ID_H264 } from 'node-av/constants';
 import type { Frame } from 'node-av/lib';
+import { type Problem, toProblem } from '../../common/errors.ts';
 import { parameterSets } from '../../media/formats/bitstream.ts';
 import { LiveDecoder } from '../live-decoder.ts';
 import type { Lease } from '../on-demand.ts';
@@ -13,15 +14,21 @@ const MOST_HELD = 1000;
 
 /** The same sound, with the pictures as 8-bit 4:2:0 H.264. */
 export class VideoConversion extends Conversion {
+  /** Why the last picture could not be converted. */
+  problem: Problem | null = null;
   readonly #decoder: LiveDecoder;
   readonly #encoder = new LiveEncoder();
   #tracks: { from: Tracks; to: Tracks } | undefined;
   /** Sound waits for the pictures that it goes with. */
   #held: LivePacket[] = [];
 
-  constructor(source: Lease<Stream>, name: string, onError: (error: unknown) => void) {
+  constructor(source: Lease<Stream>, name: string) {
     super();
-    this.#decoder = new LiveDecoder(name, (...args) => this.#encode(...args), onError);
+    this.#decoder = new LiveDecoder(
+      name,
+      (...args) => this.#encode(...args),
+      (error) => (this.problem = toProblem(error)),
+    );
     this.follow(source);
   }
 
@@ -49,6 +56,7 @@ export class VideoConversion extends Conversion {
         this.#tracks = { from: source.tracks, to: { ...source.tracks, video } };
       }
       const tracks = this.#tracks!.to;
+      this.problem = null;
       for (const packet of heard.splice(0)) this.broadcast.publish({ ...packet, tracks });
       this.broadcast.publish({ ...source, tracks, data, key, dts: source.pts });
     }

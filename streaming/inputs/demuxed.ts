@@ -2,7 +2,7 @@ import { lookup } from 'node:dns/promises';
 import type { Readable } from 'node:stream';
 import * as av from 'node-av/constants';
 import { Codec, IOContext, type Stream } from 'node-av/lib';
-import { addressName } from '../../common/address.ts';
+import { addressName, HIDDEN } from '../../common/address.ts';
 import { YaguraError } from '../../common/errors.ts';
 import { type SoundFormat, soundFormat } from '../../media/decode/sound-decoder.ts';
 import { videoTrack } from '../../media/formats/ffmpeg/tracks.ts';
@@ -104,7 +104,11 @@ export async function demuxBytes(
 
 /** The address as FFmpeg takes it, with the login in it. */
 export function withLogin({ url, user, password }: Access): string {
-  const login = user || password ? `${encodeURIComponent(user)}:${encodeURIComponent(password)}@` : '';
+  // Its RTMP takes a login as it is written, and its other protocols decode it.
+  const raw = url.startsWith('rtmp');
+  if (raw && /[/?#]/.test(user + password)) throw new YaguraError('rtmp-login');
+  const login =
+    user || password ? `${[user, password].map((text) => (raw ? text : encodeURIComponent(text))).join(':')}@` : '';
   return url.replace('//', () => `//${login}`);
 }
 
@@ -120,6 +124,7 @@ export function demuxedInput(access: Access): Input {
   const [name, protocol] = [addressName(access.shown), new URL(access.url).protocol.slice(0, -1)];
   return {
     name,
+    vagueRefusals: access.password !== '' || access.shown.includes(HIDDEN),
     async connect(sink, signal) {
       const options = { ...(await allowedProtocols(access, name)), format_whitelist: STREAMED_FORMATS };
       return demux(

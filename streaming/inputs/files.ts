@@ -180,17 +180,17 @@ export function filesInput(
   survey: Survey,
   opening: OpenOptions,
 ): Input {
+  // A file that has gone is waited for, rather than the list begun again.
+  let next = 0;
   return {
     name,
     sparse: true,
     async connect(sink, signal) {
       using playout = new Playout(sink, signal);
-      do {
-        for (const source of sources) {
-          await using recording = await openWhole(source, opening);
-          await playout.play(recording, survey);
-        }
-      } while (loop);
+      for (; next < sources.length; next = loop ? (next + 1) % sources.length : next + 1) {
+        await using recording = await openWhole(sources[next]!, opening);
+        await playout.play(recording, survey);
+      }
       await playout.finish();
       return { state: 'ended' };
     },

@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import { type IncomingMessage, request } from 'node:http';
 import { InputFormat } from 'node-av/lib';
-import { addressName } from '../../common/address.ts';
+import { addressName, HIDDEN } from '../../common/address.ts';
 import { type ErrorCode, YaguraError } from '../../common/errors.ts';
 import { Authenticator } from '../auth.ts';
-import { networkError, type OnPin, openSocket } from '../connect.ts';
+import { keepsLogin, networkError, type OnPin, openSocket } from '../connect.ts';
 import type { Access, Ending, Input, Sink } from '../input.ts';
 import { demux, demuxBytes, withLogin } from './demuxed.ts';
 import { download } from './download.ts';
@@ -52,17 +52,15 @@ async function get(
     socket.destroy();
     const next = status < 400 && URL.parse(location ?? '//', url.href);
     if (next && /^https?:$/.test(next.protocol)) {
-      // The login is for the host that the user named.
-      access =
-        next.hostname === url.hostname
-          ? { ...access, url: next.href }
-          : {
-              shown: given.shown,
-              url: next.href,
-              user: '',
-              password: '',
-              pin: next.protocol === 'https:' ? 'vouched' : undefined,
-            };
+      access = keepsLogin(url, next)
+        ? { ...access, url: next.href }
+        : {
+            shown: given.shown,
+            url: next.href,
+            user: '',
+            password: '',
+            pin: next.protocol === 'https:' ? 'vouched' : undefined,
+          };
       auth = new Authenticator(access);
     } else if (status !== 401 || !auth.challenged(challenge)) {
       throw new YaguraError(status === 401 ? auth.refusal : (REFUSALS[status] ?? 'stream-failed'), {
@@ -111,6 +109,7 @@ export function httpInput(given: Access, onPin: OnPin, downloads: string): Input
   }
   return {
     name,
+    vagueRefusals: given.shown.includes(HIDDEN),
     connect: (sink, signal) => read(sink, signal).catch((error: unknown) => Promise.reject(networkError(error, name))),
   };
 }

@@ -28,7 +28,7 @@ export function assembleJpeg(stated: [width: number, height: number]): Assemble 
   const sent = new Map<number, Buffer>();
   return (payloads) => {
     const [first] = payloads;
-    if (!first || payloads.some(({ length }) => length < 12)) return null;
+    if (!first || payloads.some(({ length }) => length < (first[4]! & 64 ? 12 : 8))) return null;
     const [type, quality] = [first[4]!, first[5]!];
     const headBytes = type & 64 ? 12 : 8;
     const hasTables = quality >= 128 && first.length >= headBytes + 4;

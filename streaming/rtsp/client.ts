@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
-import { addressName, type RtspTransport } from '../../common/address.ts';
+import { addressName, HIDDEN, type RtspTransport } from '../../common/address.ts';
 import { type ErrorCode, YaguraError } from '../../common/errors.ts';
-import { networkError, type OnPin, openSocket } from '../connect.ts';
+import { keepsLogin, networkError, type OnPin, openSocket } from '../connect.ts';
 import type { Access, Input, Sink } from '../input.ts';
 import { EMPTY_RECEIVER_REPORT } from '../rtp/packet.ts';
 import { type Reply, RtspConnection } from './connection.ts';
@@ -128,13 +128,18 @@ class Session {
   }
 
   #keepAlive(url: string): void {
-    let method = 'GET_PARAMETER';
+    // Some cameras hang up on GET_PARAMETER, and others count nothing else, so it is used where it is offered.
+    let method = 'OPTIONS';
     const greet = () => this.#greetings.forEach((send) => send());
     const remind = () => {
       greet();
       this.#connection.request(method, url).then(
-        ({ status }) => status !== 200 && (method = 'OPTIONS'),
-        () => undefined,
+        ({ status, headers }) =>
+          (method =
+            status === 200 && (method !== 'OPTIONS' || headers.get('public')?.includes('GET_PARAMETER'))
+              ? 'GET_PARAMETER'
+              : 'OPTIONS'),
+        (error: unknown) => this.#socket.destroy(error as Error),
       );
     };
     greet();
@@ -147,13 +152,13 @@ export function rtspInput(access: Access, onPin: OnPin): Input {
   const name = addressName(access.shown);
   return {
     name,
+    vagueRefusals: access.shown.includes(HIDDEN),
     async connect(sink, signal) {
       try {
         for (let [url, redirects] = [access.url, 0]; redirects <= MOST_REDIRECTS; redirects++) {
           const place = new URL(url);
           if (!/^rtsps?:$/.test(place.protocol)) break;
-          // The login is for the host that the user named.
-          const own = place.hostname === new URL(access.url).hostname ? access : { ...access, user: '', password: '' };
+          const own = keepsLogin(new URL(access.url), place) ? access : { ...access, user: '', password: '' };
           const ended = new AbortController();
           signal.addEventListener('abort', () => setImmediate(() => ended.abort()));
           using session = new Session(await openSocket(place, own, onPin, ended.signal), own);

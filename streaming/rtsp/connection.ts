@@ -19,7 +19,7 @@ export class RtspConnection {
   readonly #socket: Socket;
   readonly #name: string;
   readonly #auth: Authenticator;
-  readonly #waiting = new Map<number, (reply: Reply) => void>();
+  readonly #waiting = new Map<number, PromiseWithResolvers<Reply>>();
   #sequence = 0;
 
   constructor(socket: Socket, login: Login, name: string) {
@@ -42,14 +42,18 @@ export class RtspConnection {
     this.closed = new Promise((_, reject) =>
       socket.on('error', reject).on('close', () => reject(new YaguraError('stream-ended', { address: name }))),
     );
-    this.closed.catch(() => undefined);
+    this.closed.catch((error: unknown) => this.#waiting.forEach(({ reject }) => reject(error)));
   }
 
   async request(method: string, url: string, fields: Fields = {}): Promise<Reply> {
     for (;;) {
-      const answered = new Promise<Reply>((resolve) => this.#waiting.set(this.#sequence + 1, resolve));
+      if (this.#socket.destroyed) return this.closed;
+      const answered = Promise.withResolvers<Reply>();
+      // A camera that never answers a reminder is not waited on for ever.
+      this.#waiting.clear();
+      this.#waiting.set(this.#sequence + 1, answered);
       this.send(method, url, fields);
-      const reply = await Promise.race([answered, this.closed]);
+      const reply = await answered.promise;
       if (reply.status !== 401) {
         this.#auth.accepted();
         return reply;
@@ -78,7 +82,7 @@ export class RtspConnection {
     this.onReply(message);
     // Some cameras give the wrong number, or none.
     const sequence = this.#waiting.has(stated) ? stated : this.#waiting.keys().next().value!;
-    this.#waiting.get(sequence)?.({ ...message, status: Number(status) });
+    this.#waiting.get(sequence)?.resolve({ ...message, status: Number(status) });
     this.#waiting.delete(sequence);
   }
 }

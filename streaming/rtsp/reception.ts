@@ -1,5 +1,6 @@
 import { gunzipSync } from 'node:zlib';
 import { AV_CODEC_ID_AAC } from 'node-av/constants';
+import { clamp } from '../../common/time/units.ts';
 import type { Sink } from '../input.ts';
 import { parseRtp, parseSenderReport } from '../rtp/packet.ts';
 import { RtpReceiver } from '../rtp/receiver.ts';
@@ -11,6 +12,7 @@ export type TrackName = (typeof TRACK_NAMES)[number];
 
 /** A track's first packet is believed to be this far at most from where the answer to PLAY says that it starts. */
 const BELIEVED_MS = 30_000;
+const MOST_NUDGE_MS = 2;
 const MOST_XML_BYTES = 1 << 20;
 
 interface Received {
@@ -20,6 +22,8 @@ interface Received {
   originMs?: number;
   /** The timestamp at which play began. */
   began?: number;
+  /** How far its first report was from the video's. */
+  apartMs?: number;
 }
 
 /** Takes the RTP and RTCP of one session's tracks to a sink. Each has a clock of its own, and here they get a shared one. */
@@ -29,6 +33,8 @@ export class Reception {
   readonly #tracks = new Map<TrackName, Received>();
   #video: { atMs: number; arrivedAt: number } | undefined;
   #videoAheadMs: number | undefined;
+  /** What to add to the video's time for the camera's clock. */
+  #clockMs: number | undefined;
   #xml = '';
 
   constructor(description: Description, sink: Sink) {
@@ -66,8 +72,16 @@ export class Reception {
 
   rtcp(name: TrackName, data: Buffer): void {
     const [report, track] = [parseSenderReport(data), this.#tracks.get(name)];
-    if (name === 'video' && report && track?.originMs !== undefined)
-      this.#sink.clock(track.originMs + track.receiver.ticksOf(report.timestamp) * track.msPerTick, report.reading);
+    if (!report || track?.originMs === undefined) return;
+    const atMs = track.originMs + track.receiver.ticksOf(report.timestamp) * track.msPerTick;
+    if (name === 'video') {
+      this.#clockMs = report.reading - atMs;
+      return this.#sink.clock(atMs, report.reading);
+    }
+    if (this.#clockMs === undefined) return;
+    // Cameras' reports of two tracks often disagree from the start, so only how they drift from there is followed.
+    const apartMs = report.reading - atMs - this.#clockMs;
+    track.originMs += clamp(apartMs - (track.apartMs ??= apartMs), -MOST_NUDGE_MS, MOST_NUDGE_MS);
   }
 
   /** Null where the server gave no timestamp, or one that cannot be true. */

@@ -143,9 +143,9 @@ export class HlsOutput {
   #cut(toMs?: number): void {
     const open = this.#open;
     if (!open) return;
-    const ms = (toMs ?? open.last.dts + open.stepMs) - open.fromMs;
+    const ms = Math.min(SEGMENT.mostMs, (toMs ?? open.last.dts + open.stepMs) - open.fromMs);
     this.#open = undefined;
-    this.#longestMs = Math.max(this.#longestMs, Math.min(ms, SEGMENT.mostMs));
+    this.#longestMs = Math.max(this.#longestMs, ms);
     this.#segments.push({ number: this.#number++, bytes: this.#stream!.take(), ms, era: this.#era });
     if (this.#segments.length > KEPT) this.#segments.shift();
   }

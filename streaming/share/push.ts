@@ -33,6 +33,7 @@ export class Push {
   readonly #share: Share;
   readonly #access: Access;
   readonly #stopped = new AbortController();
+  #closing: Promise<void> | undefined;
   #finish = (): void => undefined;
 
   constructor(share: Share, access: Access) {
@@ -65,20 +66,28 @@ export class Push {
   /** Resolves when the share has ended, or its tracks have changed, which takes a new connection. */
   async #send(onOpen: () => void): Promise<void> {
     const [share, address, format] = [this.#share, this.to, FORMATS[new URL(this.#access.url).protocol]!];
-    await allowedProtocols(this.#access, address);
+    await this.#closing;
+    const allowed = await allowedProtocols(this.#access, address);
     const waiting: LivePacket[] = [];
     const state = { bytes: 0, over: false, wake: (): void => undefined };
     const finish = () => ((state.over = true), state.wake());
     using seat = share.admit(finish);
     this.#finish = finish;
     using rendition = await (format === 'flv' ? share.withTracks(share.compatible()) : share.nearest());
-    using packet = newPacket();
-    using options = Dictionary.fromObject(OPTIONS);
-    await using cleanup = new AsyncDisposableStack();
+    using cleanup = new DisposableStack();
+    const [packet, options] = [newPacket(), Dictionary.fromObject({ ...OPTIONS, ...allowed })];
     const output = outputFor(rendition.tracks, format, withLogin(this.#access));
     let pending: Promise<unknown> = Promise.resolve();
-    // A call that is stuck is left to finish by itself.
-    cleanup.defer(() => void pending.then(() => output.closeOutput()).then(() => output.freeContext()));
+    let begun = false;
+    // FFmpeg cannot always be interrupted, so nothing is freed, and no other attempt made, while a call is under way.
+    const close = async () => {
+      await pending;
+      if (begun) await output.writeTrailer();
+      await output.closeOutput();
+      for (const native of [packet, options]) native.free();
+      output.freeContext();
+    };
+    cleanup.defer(() => void (this.#closing = close().catch(() => undefined)));
     const call = async (work: Promise<number>) => {
       const timer = new AbortController();
       pending = work;
@@ -90,6 +99,7 @@ export class Push {
     };
     if (format !== 'rtsp') await call(output.openOutput());
     await call(output.writeHeader(options));
+    begun = true;
     this.problem = null;
     onOpen();
 
@@ -108,6 +118,5 @@ export class Push {
       state.bytes -= next?.data.length ?? 0;
       seat?.sent(next?.data.length ?? 0);
     }
-    await call(output.writeTrailer());
   }
 }

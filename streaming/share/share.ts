@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { AV_CODEC_ID_AAC, AV_CODEC_ID_H264, AV_CODEC_ID_HEVC, type AVCodecID } from 'node-av/constants';
 import { LIVE_LIMITS, type LiveStatus, type ShareState } from '../../common/api/live.ts';
-import { type Problem, toProblem, YaguraError } from '../../common/errors.ts';
+import { YaguraError } from '../../common/errors.ts';
 import type { Stream } from '../convert/conversion.ts';
 import { SoundConversion } from '../convert/sound.ts';
 import { VideoConversion } from '../convert/video.ts';
@@ -52,7 +52,6 @@ export class Share {
   readonly #seats = new Map<Seat, () => void>();
   #kept: Disposable | undefined;
   #status: Pick<LiveStatus, 'state' | 'problem'> | undefined;
-  #fault: Problem | null = null;
   #sent = { bytes: 0, since: performance.now(), bitRate: 0 };
 
   constructor(options: ShareOptions) {
@@ -62,10 +61,7 @@ export class Share {
     this.password = options.password;
     this.#original = new OnDemand(() => this.#open(), LINGER_MS);
     this.#withAac = new OnDemand(() => new SoundConversion(this.#original.lease()), LINGER_MS);
-    this.#compatible = new OnDemand(
-      () => new VideoConversion(this.#withAac.lease(), this.name, (error) => (this.#fault = toProblem(error))),
-      LINGER_MS,
-    );
+    this.#compatible = new OnDemand(() => new VideoConversion(this.#withAac.lease(), this.name), LINGER_MS);
     this.hls = new OnDemand(() => new HlsOutput(this.compatible()), HLS_LINGER_MS);
     if (options.runs === 'always') this.#kept = this.#original.lease();
   }
@@ -122,7 +118,7 @@ export class Share {
     return {
       state:
         state === 'live' || state === 'ended' ? state : state === 'lost' || state === 'failed' ? 'lost' : 'waiting',
-      problem: problem ?? this.#fault,
+      problem: problem ?? this.#compatible.current?.problem ?? null,
       viewers: this.#seats.size,
       bitRate: this.#seats.size > 0 ? Math.round(this.#sent.bitRate) : 0,
       converting: [

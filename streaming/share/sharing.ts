@@ -135,9 +135,10 @@ export class Sharing {
       source.kind === 'live'
         ? { source: () => this.#tools.hubs.lease(access!), runs: 'always' }
         : { source: own(desktopInput(name, source)), runs: 'watched' };
-    if (earlier) return origin;
+    // Only a web address can turn out to be a file.
+    if (earlier && !access?.url.startsWith('http')) return origin;
     using trial = origin.source();
-    const { path } = await trial.value.ready();
+    const { path } = await (earlier ? trial.value.ready().catch(() => trial.value.status) : trial.value.ready());
     return path ? await ofFiles([{ path, channel: 1 }], source.kind === 'live' && source.loop === true) : origin;
   }
 }

@@ -14,6 +14,9 @@ import { hikvision } from '../support/recorders.ts';
 import {
   decodeStamps,
   freePort,
+  judge,
+  shared,
+  until,
   nginx,
   pitchOf,
   started,
@@ -68,8 +71,10 @@ describe('a stream is read whole', () => {
   test.concurrent('over SRT, with its passphrase', async ({ expect }) => {
     const address = `srt://127.0.0.1:${await freePort()}?passphrase=0123456789`;
     await using _sender = started('ffmpeg', realTime('-c', 'copy', '-f', 'mpegts', `${address}&mode=listener`));
-    using hub = watch(address);
-    await expectWhole(expect, hub, 'srt');
+    // It is read in another process, since SRT's threads would make this one's next `fork` hang.
+    await using relay = await until(() => shared([address]).catch(() => null));
+    const { stamps, hertz } = await judge(relay.rtmp, 1.5);
+    expect([stepsOf(stamps.slice(0, -3)), hertz]).toEqual([[40], expect.closeTo(TONE_HERTZ, -1.7)]);
   });
 
   test.concurrent('as Motion JPEG behind a login and a redirect', async ({ expect }) => {

@@ -9,11 +9,11 @@ export class LiveBeat {
   readonly #due = new Set<() => void>();
   #beatAt = -Infinity;
 
-  /** Calls `show` once, when a tile that last changed at `shownAt` next may. */
-  after(shownAt: number, show: () => void): void {
+  /** Calls `show` once, when a tile that last changed at `shownAt` next may. `stepMs` is between its pictures. */
+  after(shownAt: number, stepMs: number, show: () => void): void {
     const at = performance.now();
-    if (this.feeds.size <= CROWD)
-      return shownAt + SPACING_MS.few - at > 1 ? void setTimeout(show, shownAt + SPACING_MS.few - at) : show();
+    const waitMs = shownAt + Math.min(SPACING_MS.few, stepMs * 0.7) - at;
+    if (this.feeds.size <= CROWD) return waitMs > 1 ? void setTimeout(show, waitMs) : show();
     if (this.#due.size === 0) setTimeout(() => this.#beat(), this.#beatAt + SPACING_MS.crowd - at);
     this.#due.add(show);
   }

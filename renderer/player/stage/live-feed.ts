@@ -104,7 +104,8 @@ export class LiveFeed {
   #askToShow(): void {
     if (this.#asked || this.#waiting.length === 0) return;
     this.#asked = true;
-    this.#beat.after(this.#shownAt, () => {
+    const stepMs = this.#waiting[0]!.stamp.pts - (this.#output.showing.live?.pts ?? -Infinity);
+    this.#beat.after(this.#shownAt, stepMs, () => {
       const next = this.#waiting.shift();
       this.#asked = false;
       if (!next) return;
