@@ -99,20 +99,23 @@ export class LiveFeed {
     this.#waiting.push({ picture, stamp });
     if (this.#waiting.length > MOST_WAITING) this.#waiting.shift()!.picture.close();
     this.#askToShow();
+    this.#beat.poll();
   }
 
   #askToShow(): void {
     if (this.#asked || this.#waiting.length === 0) return;
     this.#asked = true;
     const stepMs = this.#waiting[0]!.stamp.pts - (this.#output.showing.live?.pts ?? -Infinity);
-    this.#beat.after(this.#shownAt, stepMs, () => {
-      const next = this.#waiting.shift();
-      this.#asked = false;
-      if (!next) return;
-      this.#shownAt = performance.now();
-      this.#output.showLive(next.picture, next.stamp, this.#wish!.decoder);
-      this.#events.shown(this.#wish!.overlays);
-      this.#askToShow();
-    });
+    this.#beat.ask({ shownAt: this.#shownAt, stepMs, waiting: this.#waiting.length, show: () => this.#showNext() });
+  }
+
+  #showNext(): void {
+    const next = this.#waiting.shift();
+    this.#asked = false;
+    if (!next) return;
+    this.#shownAt = performance.now();
+    this.#output.showLive(next.picture, next.stamp, this.#wish!.decoder);
+    this.#events.shown(this.#wish!.overlays);
+    this.#askToShow();
   }
 }
