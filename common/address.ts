@@ -96,9 +96,12 @@ export function addressName(shown: string): string {
   return /^device:/.test(shown) ? decoded(rest) : rest;
 }
 
+/** Whoever has the random part of a share's address can watch it, so no name is made from that. */
+export const withoutShareKey = (name: string): string => name.replace(/-?\b[\da-f]{30}\b/, '');
+
 /** A name to share a stream under, which does not tell its viewers where it is from. */
 export const streamName = (shown: string): string =>
-  /\/([^/?&;=]{1,60})\/?(?:\?|$)/.exec(addressName(shown))?.[1] ?? 'camera';
+  /\/([^/?&;=]{1,60})\/?(?:\?|$)/.exec(withoutShareKey(addressName(shown)))?.[1] ?? 'camera';
 
 /** The path of the main and the second stream of the common makers' cameras. `{n}` is the channel. */
 export const MAKERS = {

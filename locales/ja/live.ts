@@ -72,7 +72,7 @@ export const live = {
     protocol: '方式',
     'bit-rate': 'ビットレート',
     delay: '受信後の遅延',
-    'camera-clock': 'カメラの時計',
+    'camera-clock': '時計のずれ',
     stepped: '{{time}} にカメラの時計が {{step}} 動きました。',
     timeline: 'ライブ表示中です。一時停止すると直前の {{seconds}} 秒を見返せます。',
     'no-search': '動きの検索は録画が対象です。このタイルはライブ映像です。',

@@ -1,3 +1,4 @@
+import { withoutShareKey } from '../../common/address.ts';
 import type { NAME_FIELDS } from '../../common/api/settings.ts';
 import { YaguraError } from '../../common/errors.ts';
 import { stemOf } from '../../common/recording.ts';
@@ -16,7 +17,7 @@ export function shownFrame(tile: Tile): number {
 
 /** The file's name without its times, and with the channel where it has several. */
 export function cameraName({ source, footage, live, name }: Tile): string {
-  if (live) return name.split('?')[0]!.replace(/-?[\da-f]{30}$/, '');
+  if (live) return withoutShareKey(name.split('?')[0]!);
   const stem = stemOf(source.path);
   const bare = stem
     .replace(/[-_ ]*(?<!\d)(19|20)\d\d[-_.]?\d\d[-_.]?\d\d([-_ T.]?\d\d[-_.:]?\d\d([-_.:]?\d\d)?)?/g, '')

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { AV_CODEC_ID_H264, AV_CODEC_ID_HEVC } from 'node-av/constants';
 import { describe, expect, test } from 'vitest';
-import { makerAddress, parseAddress, withoutPasswords } from '../../common/address.ts';
+import { makerAddress, parseAddress, streamName, withoutPasswords } from '../../common/address.ts';
 import { YaguraError } from '../../common/errors.ts';
 import { Addresses } from '../../main/engine/addresses.ts';
 import { toAnnexB } from '../../media/formats/bitstream.ts';
@@ -303,4 +303,13 @@ describe.skipIf(!hasSamples)("real cameras' replies", () => {
     ]).toEqual([codec, ending, sound, hasMetadata]);
     expect(video.format.extradata).toMatch(/^AAAAA/);
   });
+});
+
+test("a share of a share is not named after the first one's secret", () => {
+  const key = '2a7d8f0660bf0fff07d5cdb78c92cc';
+  expect([`Gate-${key}`, key, 'stream1'].map((path) => streamName(`rtsp://127.0.0.1:8554/${path}`))).toEqual([
+    'Gate',
+    'camera',
+    'stream1',
+  ]);
 });
