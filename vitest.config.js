@@ -13,7 +13,11 @@ export default defineConfig({
   test: {
     projects: [
       project('engine', ['test/{unit,media,cli}/*.test.ts'], { sequence: { groupOrder: 0 } }),
-      project('streams', ['test/streaming/*.test.ts'], { maxConcurrency: 4, maxWorkers: 2, sequence: { groupOrder: 1 } }),
+      project('streams', ['test/streaming/*.test.ts'], {
+        maxConcurrency: 4,
+        maxWorkers: 2,
+        sequence: { groupOrder: 1 },
+      }),
       project('window', ['test/window/*.test.ts'], { exclude: PACED, maxWorkers: 2, sequence: { groupOrder: 1 } }),
       project('paced', PACED, { fileParallelism: false, sequence: { groupOrder: 2 } }),
     ],
