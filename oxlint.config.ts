@@ -1,6 +1,18 @@
 import { defineConfig } from 'oxlint';
 
-const FOLDERS = ['common', 'media', 'streaming', 'main', 'renderer', 'locales', 'bench', 'test', 'scripts', 'bin'];
+const FOLDERS = [
+  'common',
+  'media',
+  'streaming',
+  'main',
+  'renderer',
+  'locales',
+  'shaders',
+  'bench',
+  'test',
+  'scripts',
+  'bin',
+];
 
 const NODE = { regex: '^(node:|node-av|electron$|ws$)', message: 'This code runs in the page.' };
 const REACT = { regex: '^(react|zustand|radix-ui)|\\.tsx$|/app/', message: 'The player knows nothing of React.' };
@@ -69,7 +81,7 @@ export default defineConfig({
     imports('main/**', ['common', 'media', 'streaming', 'locales'], FFMPEG),
     imports('main/media-process/{entry,child,link,reader,viewer,motion-searches}.ts', ['common', 'media']),
     imports('main/live-process/**', ['common', 'media', 'streaming']),
-    imports('renderer/**', ['common', 'locales'], NODE),
-    imports('renderer/player/**', ['common'], NODE, REACT),
+    imports('renderer/**', ['common', 'locales', 'shaders'], NODE),
+    imports('renderer/player/**', ['common', 'shaders'], NODE, REACT),
   ],
 });

@@ -126,6 +126,22 @@ export type ErrorCode =
   | 'not-picked'
   | 'bad-area'
   | 'rtmp-login'
+  | 'out-of-range'
+  | 'view-conflict'
+  | 'view-empty'
+  | 'bad-circle'
+  | 'no-circle'
+  | 'not-this-camera'
+  | 'is-dewarped'
+  | 'no-ptz'
+  | 'no-preset'
+  | 'no-rig'
+  | 'not-rig'
+  | 'rig-syntax'
+  | 'rig-field'
+  | 'rig-sources'
+  | 'rig-gap'
+  | 'rig-apart'
   | 'internal';
 
 export type MessageValues = Record<string, string | number>;

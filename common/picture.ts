@@ -55,5 +55,10 @@ export const sizeFor = (
 
 export const sameSize = (a: Size, b: Size): boolean => a.width === b.width && a.height === b.height;
 
+export const chromaOf = ({ width, height }: Size): Size => ({
+  width: Math.ceil(width / 2),
+  height: Math.ceil(height / 2),
+});
+
 export const i420Bytes = ({ width, height }: Size): number =>
   width * height + 2 * Math.ceil(width / 2) * Math.ceil(height / 2);

@@ -16,7 +16,7 @@ export const ADJUSTMENTS = {
 export type Adjustment = keyof typeof ADJUSTMENTS;
 export const ADJUSTMENT_NAMES = Object.keys(ADJUSTMENTS) as [Adjustment, ...Adjustment[]];
 
-const between = (least: number, most: number) => z.number().check(z.minimum(least), z.maximum(most));
+export const between = (least: number, most: number) => z.number().check(z.minimum(least), z.maximum(most));
 const adjustment = (name: Adjustment) => between(ADJUSTMENTS[name].least, ADJUSTMENTS[name].most);
 export const aspectSchema = between(0.1, 10);
 
@@ -41,15 +41,21 @@ export const viewSchema = z.object({
 });
 export type View = z.infer<typeof viewSchema>;
 
-export const PLAIN_VIEW: View = {
+/** The part of a view that leaves every pixel where it is. */
+export const UNMOVED = {
   rotation: 0,
   flipX: false,
   flipY: false,
   aspect: 'original',
-  widen: true,
-  deinterlace: false,
   zoom: 1,
   centre: [0.5, 0.5],
+  widen: false,
+} satisfies Partial<View>;
+
+export const PLAIN_VIEW: View = {
+  ...UNMOVED,
+  widen: true,
+  deinterlace: false,
   brightness: 100,
   contrast: 100,
   saturation: 100,

@@ -1,4 +1,4 @@
-// Builds dist/: the scaler, the page, and the Node programs with their JavaScript dependencies inside.
+// Builds dist/: the WebAssembly kernels, the page, and the Node programs with their JavaScript dependencies inside.
 import { copyFileSync, mkdirSync, rmSync } from 'node:fs';
 import react from '@vitejs/plugin-react';
 import asc from 'assemblyscript/asc';
@@ -8,9 +8,11 @@ import { build as buildPage } from 'vite';
 rmSync('dist', { recursive: true, force: true });
 mkdirSync('dist');
 
-const scalerFlags = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--noAssert'];
-const scaler = await asc.main(['common/scaler/kernel.as.ts', '-o', 'dist/scaler.wasm', ...scalerFlags]);
-if (scaler.error) throw new Error(scaler.stderr.toString());
+const kernelFlags = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--noAssert'];
+for (const [name, source] of Object.entries({ scaler: 'scaler/kernel', remap: 'dewarp/remap' })) {
+  const { error, stderr } = await asc.main([`common/${source}.as.ts`, '-o', `dist/${name}.wasm`, ...kernelFlags]);
+  if (error) throw new Error(stderr.toString());
+}
 
 await buildPage({
   root: 'renderer',

@@ -1,4 +1,7 @@
 import * as z from 'zod/mini';
+import { toCirclePixels, viewRequestSchema } from '../dewarp/request.ts';
+import { MAX_SENSORS, RIG_PRESETS, SENSOR_ANGLE_NAMES, SENSOR_LENSES } from '../dewarp/rig.ts';
+import { CAMERA_LENSES, MAX_PRESETS, MAX_VIEWS, MODES, MOUNTS } from '../dewarp/settings.ts';
 import { YaguraError } from '../errors.ts';
 import { MAX_NOTE_LENGTH } from './documents.ts';
 import { regionSchema, toRegion } from '../motion.ts';
@@ -7,7 +10,9 @@ import { ADJUSTMENT_NAMES, aspectSchema, MAX_ZOOM } from '../view.ts';
 import { LAYOUTS, MAX_TILES, MAX_WINDOWS, toLayout } from './layouts.ts';
 import { SHARE_PROTOCOLS } from './live.ts';
 import {
+  DEWARP_WITH,
   DROP_MODES,
+  MAX_PTZ_SPEED,
   LANGUAGES,
   MAX_VOLUME,
   ON_TOP_MODES,
@@ -21,6 +26,8 @@ import { frameRateSchema } from './source.ts';
 
 export const MAX_RATE = 120;
 export const SHUTTLE_STEPS = 7;
+export const PTZ_WAYS = ['left', 'right', 'up', 'down', 'in', 'out'] as const;
+export const PTZ_SPEEDS = ['scan', 'pan', 'tilt'] as const;
 export const SERIES_LIMITS = { every: 100, pictures: 200 };
 
 /** Reads `2`, `-0.5`, `12,5`, `1/16`, `16:9` and `4x`. */
@@ -29,7 +36,7 @@ export function toNumber(text: string): number {
     .normalize('NFKC')
     .trim()
     .replace(/,(?=\d\d?$)/, '.');
-  const [, top, bottom = 1] = /^([+-]?\d*\.?\d+)(?:[/:](\d*\.?\d+))?[x%]?$/i.exec(tidy) ?? [];
+  const [, top, bottom = 1] = /^([+-]?\d*\.?\d+)(?:[/:](\d*\.?\d+))?[x%°]?$/i.exec(tidy) ?? [];
   return Number(top) / Number(bottom);
 }
 
@@ -205,6 +212,56 @@ const PICTURE = {
   'clear-motion': none,
 } as const;
 
+const degrees = number(z.number());
+const angle = { args: z.tuple([degrees]), usage: 'DEGREES' };
+const preset = whole(1, MAX_PRESETS);
+const sensor = whole(1, MAX_SENSORS);
+
+/** These act on the selected tile. */
+const DEWARP = {
+  dewarp: { args: z.tuple([z.optional(z.enum(['on', 'off', ...MODES]))]), usage: `[on|off|${MODES.join('|')}]` },
+  mount: oneOf(MOUNTS),
+  lens: oneOf(['fisheye', ...CAMERA_LENSES]),
+  'lens-fov': angle,
+  circle: {
+    args: z.tuple([
+      z.union([
+        z.literal('auto'),
+        z.pipe(z.pipe(text, z.transform(toCirclePixels)), viewRequestSchema.shape.circle.def.innerType),
+      ]),
+    ]),
+    usage: 'auto|CX,CY,R[,RY]',
+  },
+  roll: angle,
+  pitch: angle,
+  calibrate: toggle,
+  look: { args: z.tuple([degrees, z.optional(degrees), z.optional(degrees)]), usage: 'PAN [TILT [FOV]]' },
+  'ptz-view': { args: z.tuple([z.union([z.literal('next'), whole(1, MAX_VIEWS)])]), usage: 'N|next' },
+  turn: oneOf([...PTZ_WAYS, 'stop']),
+  'auto-scan': toggle,
+  'ptz-speed': {
+    args: z.tuple([z.enum(PTZ_SPEEDS), whole(1, MAX_PTZ_SPEED)]),
+    usage: `${PTZ_SPEEDS.join('|')} 1..${MAX_PTZ_SPEED}`,
+  },
+  preset: { args: z.tuple([preset]), usage: `1..${MAX_PRESETS}` },
+  'save-preset': { args: z.tuple([z.optional(preset)]), usage: `[1..${MAX_PRESETS}]` },
+  'remove-preset': { args: z.tuple([preset]), usage: `1..${MAX_PRESETS}` },
+  rig: oneOf(RIG_PRESETS),
+  'open-rig': reads,
+  'save-rig': writes,
+  'rig-pictures': oneOf(['mosaic', 'sources']),
+  'rig-columns': { args: z.tuple([sensor]), usage: `1..${MAX_SENSORS}` },
+  sensors: { args: z.tuple([sensor]), usage: `1..${MAX_SENSORS}` },
+  sensor: {
+    args: z.union([
+      z.tuple([sensor, z.enum(SENSOR_ANGLE_NAMES), degrees]),
+      z.tuple([sensor, z.literal('lens'), z.enum(SENSOR_LENSES)]),
+    ]),
+    usage: `N ${SENSOR_ANGLE_NAMES.join('|')}|lens VALUE`,
+  },
+  'dewarp-with': oneOf(DEWARP_WITH),
+} as const;
+
 const ofShare = {
   args: z.tuple([whole(1), z.optional(z.enum(SHARE_PROTOCOLS))]),
   usage: `N [${SHARE_PROTOCOLS.join('|')}]`,
@@ -264,7 +321,7 @@ const WINDOW = {
 } as const;
 
 /** Everything a user can do. Menus, buttons, hotkeys, the palette and `yagura ctl` all name an entry of this table. */
-export const COMMANDS = { ...SOURCES, ...PLAYLIST, ...MOVING, ...PICTURE, ...LIVE, ...WINDOW };
+export const COMMANDS = { ...SOURCES, ...PLAYLIST, ...MOVING, ...PICTURE, ...DEWARP, ...LIVE, ...WINDOW };
 
 export type CommandId = keyof typeof COMMANDS;
 export type CommandArgs<Id extends CommandId> = z.output<(typeof COMMANDS)[Id]['args']>;

@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import { MAX_FOLDER_ENTRIES } from '../limits.ts';
 import { viewSchema } from '../view.ts';
+import { keptDewarpSchema } from './dewarp.ts';
 import { LAYOUTS, MAX_TILES, MAX_WINDOWS } from './layouts.ts';
 import { pathSchema, sourceSchema } from './source.ts';
 
@@ -38,6 +39,8 @@ const savedTile = z.object({
   source: sourceSchema,
   offsetMs: z.int(),
   view: z.partial(viewSchema),
+  /** `partners` are the tiles with a rig's other pictures, counted from 0 through all the saved ones. */
+  dewarping: z.optional(z.extend(keptDewarpSchema, { partners: z.array(z.int().check(z.minimum(0))) })),
   overlayFiles: z.array(pathSchema),
   /** Where play stood, from its first frame. */
   elapsedMs: z.number(),

@@ -1,8 +1,10 @@
 import * as z from 'zod/mini';
 import { TRANSPORTS } from '../address.ts';
+import { viewRequestSchema } from '../dewarp/request.ts';
 import type { Problem } from '../errors.ts';
 import { MAX_KEYS } from '../limits.ts';
 import type { Checksum, Source } from '../recording.ts';
+import { DEWARP_ARGUMENTS, type DewarpApi } from './dewarp.ts';
 import type { Lists } from './documents.ts';
 import { LAYOUTS } from './layouts.ts';
 import { LIVE_ARGUMENTS, type LiveApi } from './live.ts';
@@ -44,6 +46,7 @@ export const launchSchema = z.object({
   paused: z.optional(z.boolean()),
   at: z.optional(z.string()),
   layout: z.optional(z.literal(LAYOUTS)),
+  view: z.optional(viewRequestSchema),
   wall: z.optional(z.boolean()),
   lang: z.optional(z.enum(LANGUAGES)),
 });
@@ -71,7 +74,7 @@ export interface Place {
   path: string;
 }
 
-export interface EngineApi extends ReviewApi, LiveApi {
+export interface EngineApi extends ReviewApi, LiveApi, DewarpApi {
   /** Makes the caller the window that commands go to. */
   hello(): Promise<Welcome>;
   saveSettings(changes: Partial<Settings>): Promise<void>;
@@ -101,6 +104,7 @@ export interface EngineApi extends ReviewApi, LiveApi {
 export const ENGINE_ARGUMENTS: { [Name in keyof EngineApi]: z.ZodMiniType<Parameters<EngineApi[Name]>> } = {
   ...REVIEW_ARGUMENTS,
   ...LIVE_ARGUMENTS,
+  ...DEWARP_ARGUMENTS,
   hello: z.tuple([]),
   saveSettings: z.tuple([z.partial(settingsSchema)]),
   expand: z.tuple([z.array(path), z.boolean()]),

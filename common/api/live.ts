@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import { MAX_ADDRESS_LENGTH, TRANSPORTS } from '../address.ts';
+import { reshapingSchema } from '../dewarp/request.ts';
 import type { Problem } from '../errors.ts';
 import { MAX_FOLDER_ENTRIES, MAX_PICTURE_SIDE } from '../limits.ts';
 import type { AudioInfo, VideoInfo } from '../recording.ts';
@@ -106,6 +107,7 @@ export const shareRequestSchema = z.object({
   /** Its addresses are its name alone, which anyone can guess. */
   plain: z.optional(z.boolean()),
   push: z.optional(address),
+  reshaping: z.optional(reshapingSchema),
 });
 export type ShareRequest = z.infer<typeof shareRequestSchema>;
 

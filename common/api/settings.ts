@@ -10,7 +10,11 @@ export const PLAY_ORDERS = ['single', 'in-order', 'repeat-one', 'repeat-all'] as
 export const DROP_MODES = ['off', 'some', 'keys'] as const;
 export type DropMode = (typeof DROP_MODES)[number];
 export const ON_TOP_MODES = ['never', 'playing', 'always'] as const;
-export const PANELS = ['details', 'picture', 'overlays', 'motion', 'bookmarks'] as const;
+export const PANELS = ['details', 'picture', 'dewarp', 'overlays', 'motion', 'bookmarks'] as const;
+export const DEWARP_WITH = ['auto', 'gpu', 'cpu'] as const;
+export type DewarpWith = (typeof DEWARP_WITH)[number];
+/** Degrees a second. */
+export const MAX_PTZ_SPEED = 120;
 export const SIDES = ['playlist', 'shares'] as const;
 export type Panel = (typeof PANELS)[number];
 export const NAME_FIELDS = ['camera', 'file', 'channel', 'date', 'time', 'frame'] as const;
@@ -19,10 +23,14 @@ export const NAME_FIELDS = ['camera', 'file', 'channel', 'date', 'time', 'frame'
 const isNameTemplate = (text: string): boolean =>
   text.trim() !== '' && !/[{}]/.test(text.replace(new RegExp(`\\{(${NAME_FIELDS.join('|')})\\}`, 'g'), ''));
 
+const speed = z.int().check(z.minimum(1), z.maximum(MAX_PTZ_SPEED));
+
 export const settingsSchema = z.object({
   language: z.enum(['auto', ...LANGUAGES]),
   decoder: z.enum(['auto', 'engine']),
   hardwareDecoding: z.boolean(),
+  dewarpWith: z.enum(DEWARP_WITH),
+  ptzSpeeds: z.object({ scan: speed, pan: speed, tilt: speed }),
   dropFrames: z.enum(DROP_MODES),
   smoothMotion: z.boolean(),
   skipGaps: z.boolean(),
@@ -57,6 +65,8 @@ export const SETTING_PAGES = {
     language: 'auto',
     decoder: 'auto',
     hardwareDecoding: true,
+    dewarpWith: 'auto',
+    ptzSpeeds: { scan: 10, pan: 45, tilt: 30 },
     dropFrames: 'off',
     smoothMotion: false,
     skipGaps: true,

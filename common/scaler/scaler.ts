@@ -1,4 +1,4 @@
-import { i420Bytes, sameSize, type Size } from '../picture.ts';
+import { chromaOf, i420Bytes, sameSize, type Size } from '../picture.ts';
 
 /** What an instance of `kernel.as.ts` exports. */
 export interface ScalerKernel {
@@ -122,4 +122,3 @@ export class Scaler {
 }
 
 const canHalve = (from: Size, to: Size): boolean => from.width >= to.width * 2 && from.height >= to.height * 2;
-const chromaOf = ({ width, height }: Size): Size => ({ width: Math.ceil(width / 2), height: Math.ceil(height / 2) });

@@ -32,6 +32,7 @@ export const live = {
     copied: 'The address is on the clipboard.',
     code: 'QR code of the address',
     'desktop-on': 'The desktop is being shared',
+    dewarped: 'Share the dewarped views, as they are now',
   },
   address: {
     device: 'Camera on this computer',

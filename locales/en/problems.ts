@@ -175,5 +175,23 @@ export const problems = {
     'not-picked': 'Nothing was picked to share.',
     'bad-area': 'Give the area as left, top, width and height in pixels, such as 0,0,1280,720.',
     'rtmp-login': 'A login for RTMP cannot hold / ? or #. Change it on the server.',
+    'out-of-range': '{{name}} must be from {{least}} to {{most}}, not {{value}}.',
+    'view-conflict': '{{name}} cannot be used with {{other}}.',
+    'view-empty':
+      'The camera sees nothing at pan {{pan}}, tilt {{tilt}} and fov {{fov}}. Check the tilt and the mount.',
+    'bad-circle':
+      'The circle {{circle}} does not fit a picture of {{width}}×{{height}}: its centre must be inside, and its radius from a fiftieth to four times the size.',
+    'no-circle': 'No fisheye circle was found in this picture of {{file}}. Try a brighter one, or drag the ring.',
+    'not-this-camera': '"{{name}}" does not apply to this kind of camera and mount.',
+    'is-dewarped': '{{file}} is dewarped. Use Calibrate to turn it, or switch dewarping off.',
+    'no-ptz': '{{file}} has no PTZ view to move. Choose one under Dewarp.',
+    'no-preset': 'There is no preset {{number}}.',
+    'no-rig': '{{file}} has no rig. Choose a multi-sensor camera first.',
+    'not-rig': '{{file}} is not a rig file: it has no "sensors".',
+    'rig-syntax': '{{file}} is not valid JSON, near line {{line}}.',
+    'rig-field': 'In {{file}}, "{{field}}" is missing, unknown or out of range.',
+    'rig-sources': 'This rig needs {{needed}} sources of one kind, recorded or live, and has {{given}}.',
+    'rig-gap': '{{file}} has no picture at that time, so it cannot be stitched.',
+    'rig-apart': 'A picture that is stitched from several sources cannot be shared. A mosaic can.',
   },
 };

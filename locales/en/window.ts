@@ -26,7 +26,7 @@ export const window = {
     title: 'See one moment from every angle',
     body: 'Open exports from any recorder. Yagura reads the time of every frame and plays them together.',
     'demo-title': 'No footage at hand?',
-    'demo-body': 'Four cameras on one street, filmed on this computer in a few seconds.',
+    'demo-body': 'Seven cameras on one street, filmed on this computer as you wait.',
     'demo-making': 'Filming the demo…',
   },
   playlist: {
@@ -165,6 +165,8 @@ export const window = {
     'save-workspace': 'Save the workspace',
     overlay: 'Add subtitles, sales, analytics or a picture',
     'bad-name': 'Type only a name here, with no slash. The folder goes in the field above.',
+    rig: 'Open a rig file',
+    'save-rig': 'Save the rig',
   },
   'go-to': {
     title: 'Go to',
@@ -208,6 +210,7 @@ export const window = {
     'no-key': 'Remove the key',
     conflict: '{{key}} is the key of "{{command}}".',
     'take-key': 'Use it here instead',
+    'dewarp-hint': 'Automatic takes a real GPU. Without WebGL, the processor always does it.',
   },
   about: {
     version: 'Version {{version}}',

@@ -32,6 +32,7 @@ export const live = {
     copied: 'アドレスをコピーしました。',
     code: 'アドレスの QR コード',
     'desktop-on': 'デスクトップを共有中',
+    dewarped: '歪み補正したビューを現在の向きで共有',
   },
   address: {
     device: 'このコンピューターのカメラ',

@@ -28,7 +28,7 @@ export const window = {
     title: '同じ瞬間を、すべての角度から',
     body: 'どのレコーダーの書き出しファイルでも開けます。Yagura は各フレームの時刻を読み取り、そろえて再生します。',
     'demo-title': '手元に映像がありませんか？',
-    'demo-body': 'ひとつの通りを写す 4 台のカメラ映像を、このコンピューターで数秒のうちに作ります。',
+    'demo-body': '同じ通りを写す 7 台のカメラの映像を、このコンピューターでその場で作ります。',
     'demo-making': 'デモを作成しています…',
   },
   playlist: {
@@ -167,6 +167,8 @@ export const window = {
     'save-workspace': 'ワークスペースを保存',
     overlay: '字幕、POS、解析データ、画像を追加',
     'bad-name': 'ここにはスラッシュを含まない名前だけを入力します。フォルダーは上の欄で指定します。',
+    rig: 'リグファイルを開く',
+    'save-rig': 'リグを保存',
   },
   'go-to': {
     title: '位置を指定して移動',
@@ -210,6 +212,7 @@ export const window = {
     'no-key': 'キーを外す',
     conflict: '{{key}} は「{{command}}」に使われています。',
     'take-key': 'こちらに割り当てる',
+    'dewarp-hint': '自動では実際の GPU があれば使います。WebGL が使えないときは常に CPU で処理します。',
   },
   about: {
     version: 'バージョン {{version}}',

@@ -4,7 +4,15 @@ import { type ErrorCode, toProblem } from '../../common/errors.ts';
 import { createProgram } from './program.ts';
 import { oneLine, translatorFor } from './words.ts';
 
-const WRONG_USAGE: ErrorCode[] = ['unknown-command', 'bad-arguments', 'bad-time', 'ambiguous-time', 'bad-offset'];
+const WRONG_USAGE: ErrorCode[] = [
+  'unknown-command',
+  'bad-arguments',
+  'bad-time',
+  'ambiguous-time',
+  'bad-offset',
+  'out-of-range',
+  'view-conflict',
+];
 
 async function run(args: string[]): Promise<number> {
   const words = translatorFor(args);

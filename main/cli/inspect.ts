@@ -1,5 +1,6 @@
 import { addressName } from '../../common/address.ts';
 import type { LiveStatus } from '../../common/api/live.ts';
+import { stitches } from '../../common/dewarp/rig.ts';
 import { YaguraError } from '../../common/errors.ts';
 import { FrameTable } from '../../common/frame-table.ts';
 import { isAddress, type RecordingInfo } from '../../common/recording.ts';
@@ -7,7 +8,7 @@ import { formatDuration, formatInstant, formatZone } from '../../common/time/for
 import type { Translator } from '../../locales/translator.ts';
 import { checksums } from '../../media/checksum.ts';
 import type { SnapshotRequest } from '../../media/snapshot.ts';
-import { type SourceOptions, withSource } from './source.ts';
+import { plainSource, type SourceOptions, withSource } from './source.ts';
 import { oneLine } from './words.ts';
 
 function report(info: RecordingInfo, table: FrameTable, withFrames: boolean, words: Translator) {
@@ -137,6 +138,7 @@ export async function snapshot(
   options: SourceOptions & { json?: boolean },
   { t }: Translator,
 ): Promise<string> {
+  const isStitched = stitches(request.reshaping?.request?.rig, paths.length);
   const stream = await withStream(paths, options.transport, (_, live, access) => {
     const { which } = request;
     if (typeof which !== 'number') throw new YaguraError('needs-recording', { address: addressName(access.shown) });
@@ -145,10 +147,18 @@ export async function snapshot(
   const made =
     'result' in stream
       ? stream.result
-      : await withSource(stream.paths, options, (media, source) => media.snapshot(source, request));
-  const { frame, width, height, inGap } = made;
+      : await withSource(isStitched ? stream.paths.slice(0, 1) : stream.paths, options, (media, source) =>
+          media.snapshot(
+            source,
+            request,
+            isStitched ? stream.paths.slice(1).map((path) => plainSource([path], options)) : [],
+          ),
+        );
+  const { frame, width, height, inGap, reshaped } = made;
   const time = formatInstant(made.start.at + made.recordedMs, made.start.offsetMinutes);
-  if (options.json) return JSON.stringify({ output: request.output, frame, time, width, height, inGap });
+  if (reshaped?.guessed) console.error(t('cli.no-circle'));
+  if (options.json)
+    return JSON.stringify({ output: request.output, frame, time, width, height, inGap, circle: reshaped?.circle });
   if (inGap) console.error(t('cli.snapshot-in-gap'));
   return t('cli.snapshot-made', { file: oneLine(request.output), frame, time });
 }

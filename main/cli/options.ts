@@ -5,6 +5,7 @@ import { toNumber } from '../../common/api/commands.ts';
 import { type Layout, LAYOUTS, toLayout } from '../../common/api/layouts.ts';
 import { desktopSchema } from '../../common/api/live.ts';
 import type { StillType } from '../../common/api/settings.ts';
+import { toCirclePixels, viewRequestSchema } from '../../common/dewarp/request.ts';
 import { toProblem } from '../../common/errors.ts';
 import { FRAME_RATES } from '../../common/limits.ts';
 import { regionSchema, toRegion } from '../../common/motion.ts';
@@ -40,6 +41,15 @@ export function optionReaders({ t, problem }: Translator) {
     frameRate: (text: string): number => {
       if (toNumber(text) >= FRAME_RATES.least && toNumber(text) <= FRAME_RATES.most) return toNumber(text);
       throw new InvalidArgumentError(t('cli.expect-rate', FRAME_RATES));
+    },
+    degrees: (text: string): number => {
+      if (Number.isFinite(toNumber(text))) return toNumber(text);
+      throw new InvalidArgumentError(t('cli.expect-degrees'));
+    },
+    circle: (text: string): number[] => {
+      const pixels = viewRequestSchema.shape.circle.safeParse(toCirclePixels(text)).data;
+      if (!pixels?.slice(2).every((radius) => radius > 0)) throw new InvalidArgumentError(t('cli.expect-circle'));
+      return pixels;
     },
     layout: (text: string): Layout => {
       const layout = LAYOUTS.find((each) => each === toLayout(text));

@@ -1,10 +1,9 @@
 import { Command, Option } from 'commander';
 import { TRANSPORTS, withoutPasswords } from '../../common/address.ts';
-import type { Launch } from '../../common/api/engine.ts';
+import { type Launch, launchSchema } from '../../common/api/engine.ts';
 import { LANGUAGES, type StillType } from '../../common/api/settings.ts';
 import { MAX_FRAMES } from '../../common/limits.ts';
 import { type MotionQuery, USUAL_SENSITIVITY, WHOLE_PICTURE } from '../../common/motion.ts';
-import type { Size } from '../../common/picture.ts';
 import { isAddress } from '../../common/recording.ts';
 import { parseTime } from '../../common/time/parse.ts';
 import type { Translator } from '../../locales/translator.ts';
@@ -13,16 +12,18 @@ import { SHELL_NAMES } from '../shell/shell.ts';
 import { absolute, optionReaders } from './options.ts';
 import type { ShareOptions } from './share.ts';
 import type { SourceOptions } from './source.ts';
+import { requestOf, reshapingOf, type ViewOptions, withView } from './view.ts';
 
 type Shared = SourceOptions & { json?: boolean };
-type PlayOptions = Shared & Omit<Launch, 'paths'> & { size?: Size };
-type SnapshotOptions = Shared & {
-  frame?: number;
-  at?: string;
-  output: { path: string; type: StillType };
-  force?: boolean;
-  deinterlace?: boolean;
-};
+type PlayOptions = Shared & Omit<Launch, 'paths' | 'view'> & ViewOptions;
+type SnapshotOptions = Shared &
+  ViewOptions & {
+    frame?: number;
+    at?: string;
+    output: { path: string; type: StillType };
+    force?: boolean;
+    deinterlace?: boolean;
+  };
 
 const print = (text: string | undefined): void => void (text !== undefined && console.log(text));
 
@@ -54,22 +55,23 @@ export function createProgram(words: Translator): Command {
       .option('--reference <file>', t('cli.reference'), absolute)
       .addOption(new Option('--transport <kind>', t('cli.transport')).choices(TRANSPORTS));
 
-  reading('play [sources...]', t('cli.play'), true)
+  const play = reading('play [sources...]', t('cli.play'), true)
     .option('--sync', t('command.sync'))
     .option('--paused', t('cli.paused'))
     .option('--at <time>', t('cli.at'), read.time)
     .option('--layout <tiles>', t('command.layout'), read.layout)
     .option('--separate', t('cli.separate'))
-    .option('--wall', t('cli.wall'))
-    .option('--size <WxH>', t('cli.size'), read.size)
-    .action(async (sources: string[], { size, json, keyFile, ...options }: PlayOptions, self: Command) => {
+    .option('--wall', t('cli.wall'));
+  withView(play, words, t('cli.size')).action(
+    async (sources: string[], { size, json, keyFile, ...options }: PlayOptions, self: Command) => {
       const named = process.env.YAGURA_SHELL || undefined;
       const shells = SHELL_NAMES.filter((name) => (named ?? name) === name);
       if (named && named !== 'none' && shells.length === 0) self.error(t('cli.bad-shell', { shell: named }));
-      const launch = { ...options, paths: sources.map(absolute) };
+      const launch = launchSchema.parse({ ...options, view: await requestOf(options), paths: sources.map(absolute) });
       const { watch } = await import('./watch.ts');
       await watch(launch, { shells, insist: named !== undefined && named !== 'none', size, json, keyFile }, words);
-    });
+    },
+  );
 
   command('serve', t('cli.serve')).action(async ({ json, lang }: PlayOptions) => {
     const { watch } = await import('./watch.ts');
@@ -92,19 +94,28 @@ export function createProgram(words: Translator): Command {
       print(await info(files, options, words));
     });
 
-  reading('snapshot <files...>', t('cli.snapshot'))
+  const still = reading('snapshot <files...>', t('cli.snapshot'))
     .addOption(new Option('--frame <n>', t('cli.frame')).argParser(read.whole(0, MAX_FRAMES)).conflicts('at'))
     .option('--at <time>', t('cli.at'), read.time)
     .requiredOption('-o, --output <file>', t('cli.output'), read.still)
     .option('--force', t('cli.force'))
-    .option('--deinterlace', t('command.deinterlace'))
-    .action(async (files: string[], options: SnapshotOptions, self: Command) => {
+    .option('--deinterlace', t('command.deinterlace'));
+  withView(still, words, t('cli.picture-size')).action(
+    async (files: string[], options: SnapshotOptions, self: Command) => {
       const { frame, at, output, force = false, deinterlace } = options;
       const which = frame ?? (!at && files.some(isAddress) ? 0 : parseTime(at ?? self.error(t('cli.frame-or-at'))));
-      const request = { which, output: output.path, type: output.type, replace: force, deinterlace };
+      const request = {
+        which,
+        output: output.path,
+        type: output.type,
+        replace: force,
+        deinterlace,
+        reshaping: await reshapingOf(options),
+      };
       const { snapshot } = await import('./inspect.ts');
       print(await snapshot(files, request, options, words));
-    });
+    },
+  );
 
   reading('motion <files...>', t('cli.motion'))
     .option('--region <X,Y,W,H>', t('cli.region'), read.region)
@@ -124,7 +135,7 @@ export function createProgram(words: Translator): Command {
     });
 
   const port = read.whole(0, 65_535);
-  reading('share <sources...>', t('cli.share'))
+  const share = reading('share <sources...>', t('cli.share'))
     .option('--name <name>', t('share.name'))
     .option('--bind <address>', t('cli.bind'), '0.0.0.0')
     .option('--loop', t('share.loop'))
@@ -137,10 +148,10 @@ export function createProgram(words: Translator): Command {
     .option('--screen <n>', t('cli.screen'), read.whole(1, 64))
     .option('--area <X,Y,W,H>', t('cli.area'), read.area)
     .option('--no-pointer', t('cli.no-pointer'))
-    .option('--sound <device>', t('cli.sound'))
-    .action(async (sources: string[], options: ShareOptions) =>
-      (await import('./share.ts')).share(sources, options, words),
-    );
+    .option('--sound <device>', t('cli.sound'));
+  withView(share, words, t('cli.picture-size')).action(async (sources: string[], options: ShareOptions) =>
+    (await import('./share.ts')).share(sources, options, words),
+  );
 
   command('devices', t('cli.devices')).action(async ({ json }: Shared) => {
     const { devices } = await import('./streams.ts');

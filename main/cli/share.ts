@@ -10,9 +10,10 @@ import { interrupted } from './interrupted.ts';
 import { absolute } from './options.ts';
 import { type SourceOptions, sourcesIn } from './source.ts';
 import { ownStreams } from './streams.ts';
+import { reshapingOf, type ViewOptions } from './view.ts';
 import { oneLine } from './words.ts';
 
-export interface ShareOptions extends SourceOptions, Partial<DesktopOptions> {
+export interface ShareOptions extends SourceOptions, ViewOptions, Partial<DesktopOptions> {
   name?: string;
   bind: string;
   loop?: boolean;
@@ -53,6 +54,9 @@ const newsOf = ({ state, problem, push }: ShareState, words: Translator): string
 /** Serves until it is stopped. What goes wrong and comes right meanwhile is told on standard error. */
 export async function share(paths: string[], options: ShareOptions, words: Translator): Promise<void> {
   const { bind, push, plain, rtspPort, httpPort, rtmpPort, passwordFile, keyFile } = options;
+  const reshaping = await reshapingOf(options);
+  if (typeof reshaping?.request?.rig === 'object' && reshaping.request.rig.pictures === 'sources')
+    throw new YaguraError('rig-apart');
   using streams = ownStreams();
   streams.host.start();
   if (keyFile) await streams.host.addKeys(await readKeyFile(keyFile));
@@ -67,6 +71,7 @@ export async function share(paths: string[], options: ShareOptions, words: Trans
     plain,
     password,
     ports,
+    reshaping,
   });
   const stopped = new AbortController();
   void interrupted().then(() => stopped.abort());

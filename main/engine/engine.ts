@@ -14,6 +14,7 @@ import { checksums } from '../../media/checksum.ts';
 import { writeError } from '../../media/file.ts';
 import { type MediaHost, ProcessHost } from '../media-process/host.ts';
 import { version } from '../paths.ts';
+import { Cameras } from './cameras.ts';
 import { usualCaptureFolder } from './captures.ts';
 import { Corrections } from './corrections.ts';
 import { browse, places } from './folders.ts';
@@ -39,6 +40,7 @@ export class Engine {
   readonly #guard = new Guard();
   readonly #settings: Store;
   readonly #corrections: Corrections;
+  readonly #cameras: Cameras;
   readonly #lists: KeptLists;
   readonly #media: MediaHost;
   readonly #streams: Streams;
@@ -51,6 +53,7 @@ export class Engine {
     this.#home = home;
     this.#settings = new Store(home, 'settings', SETTINGS_VERSION);
     this.#corrections = new Corrections(home);
+    this.#cameras = new Cameras(home);
     this.#lists = new KeptLists(home);
     this.log = new Log(home);
     const events = {
@@ -150,7 +153,7 @@ export class Engine {
 
   #api(becomeWindow: () => void): Handlers<EngineApi> {
     return {
-      ...reviewApi(this.#media, this.#streams, this.#lists),
+      ...reviewApi(this.#media, this.#streams, this.#lists, this.#cameras),
       ...this.#streams.api,
       hello: () => {
         becomeWindow();
@@ -163,6 +166,7 @@ export class Engine {
           setAside: [
             this.#settings,
             this.#corrections.store,
+            this.#cameras.store,
             ...this.#lists.stores,
             ...this.#streams.addresses.stores,
           ].flatMap((store) => store.setAside ?? []),

@@ -1,14 +1,17 @@
 import { stat } from 'node:fs/promises';
 import { addressName } from '../../common/address.ts';
+import type { DewarpApi } from '../../common/api/dewarp.ts';
 import type { ReviewApi } from '../../common/api/review.ts';
 import type { Remote } from '../../common/api/rpc.ts';
 import { YaguraError } from '../../common/errors.ts';
 import { fileName, isAddress, type Source } from '../../common/recording.ts';
 import { writeCsv } from '../documents/csv.ts';
 import { readPlaylist, writePlaylist } from '../documents/m3u.ts';
+import { readRig, writeRig } from '../documents/rig.ts';
 import { readWorkspace, writeWorkspace } from '../documents/workspace.ts';
 import type { MediaApi, PictureApi } from '../media-process/api.ts';
 import type { MediaHost } from '../media-process/host.ts';
+import type { Cameras } from './cameras.ts';
 import { saveCapture } from './captures.ts';
 import type { KeptLists } from './lists.ts';
 import { reveal } from './reveal.ts';
@@ -22,7 +25,12 @@ async function missing(paths: string[]): Promise<string[]> {
   return gone;
 }
 
-export function reviewApi(host: MediaHost, { host: live, addresses }: Streams, lists: KeptLists): ReviewApi {
+export function reviewApi(
+  host: MediaHost,
+  { host: live, addresses }: Streams,
+  lists: KeptLists,
+  cameras: Cameras,
+): ReviewApi & DewarpApi {
   const onFile = <Result>({ path }: Source, work: (media: Remote<MediaApi>) => Promise<Result>) =>
     isAddress(path)
       ? Promise.reject(new YaguraError('needs-recording', { address: addressName(path) }))
@@ -54,5 +62,11 @@ export function reviewApi(host: MediaHost, { host: live, addresses }: Streams, l
     readWorkspace: (path) => readWorkspace(path, cleaned),
     writeWorkspace,
     writeCsv,
+    camera: (source, size) => Promise.resolve(cameras.get(source, size)),
+    saveCamera: (...args) => Promise.resolve(cameras.set(...args)),
+    findCircle: (source, frame) => on(source, (media) => media.findCircle(source, frame)),
+    dewarpedStill: (...args) => on(args[0][0].source, (media) => media.dewarpedStill(...args)).then(base64),
+    readRig,
+    writeRig,
   };
 }

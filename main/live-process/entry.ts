@@ -1,6 +1,7 @@
 // Streams and shares have a process of their own, so that no file can crash them and no wait for one can hold up a file.
 import { once } from 'node:events';
 import { join } from 'node:path';
+import type { Shot } from '../../common/api/dewarp.ts';
 import { YaguraError } from '../../common/errors.ts';
 import type { Source } from '../../common/recording.ts';
 import { snapshot } from '../../media/snapshot.ts';
@@ -9,7 +10,7 @@ import { listDevices } from '../../streaming/inputs/capture.ts';
 import { Replay } from '../../streaming/replay.ts';
 import { listInterfaces } from '../../streaming/share/listeners.ts';
 import { Sharing } from '../../streaming/share/sharing.ts';
-import { opening, options, scaler, serveParent, turns } from '../media-process/child.ts';
+import { newRemapper, opening, options, scaler, serveParent, turns } from '../media-process/child.ts';
 import { Links } from '../media-process/link.ts';
 import { Viewer } from '../media-process/viewer.ts';
 import { built } from '../paths.ts';
@@ -24,7 +25,7 @@ const hubs = new Hubs({
   downloads: join(options.home, 'downloads'),
   onPin: ({ shown }, fingerprint) => void parent.pinned.asEvent(shown, fingerprint),
 });
-const sharing = new Sharing({ hubs, opening, assets: built('viewer') });
+const sharing = new Sharing({ hubs, opening, newRemapper, assets: built('viewer') });
 const replays = new Map<string, Replay>();
 const lease = async ({ path }: Source) => hubs.lease(await parent.access(path));
 
@@ -33,26 +34,40 @@ function replayOf({ held, path }: Source): Promise<Replay> {
   return replay ? Promise.resolve(replay) : Promise.reject(new YaguraError('nothing-kept', { address: path }));
 }
 
-const viewer = new Viewer(replayOf);
+const viewer = new Viewer(replayOf, newRemapper);
 
-/** Runs work on a frame of a replay, or on a picture of the stream as it runs. */
-async function withFrame<Result>(
-  source: Source,
-  number: number,
-  work: (source: Source, frame: number) => Promise<Result>,
-): Promise<Result> {
-  if (source.held) return work(source, number);
-  using hub = await lease(source);
-  const [held, replay] = [crypto.randomUUID(), new Replay(hub.value)];
+/** A picture of a stream as it runs becomes a frame of a replay, which is kept until `kept` is disposed of. */
+async function replayed({ source, frame: number }: Shot, kept: DisposableStack): Promise<Shot> {
+  if (source.held) return { source, frame: number };
+  const [held, replay] = [crypto.randomUUID(), new Replay(kept.use(await lease(source)).value)];
   const frame = replay.frameOf(number);
   if (frame === null) throw new YaguraError('nothing-kept', { address: replay.name });
   replays.set(held, replay);
-  return await work({ ...source, held }, frame).finally(() => replays.delete(held));
+  kept.defer(() => replays.delete(held));
+  return { source: { ...source, held }, frame };
+}
+
+async function withFrame<Result>(
+  source: Source,
+  frame: number,
+  work: (source: Source, frame: number) => Promise<Result>,
+): Promise<Result> {
+  using kept = new DisposableStack();
+  const own = await replayed({ source, frame }, kept);
+  return await work(own.source, own.frame);
 }
 
 const api: Omit<LiveProcessApi, 'useKeys'> = {
   preview: (source, number, width) => withFrame(source, number, (own, frame) => viewer.preview(own, frame, width)),
   still: (source, number, ...rest) => withFrame(source, number, (own, frame) => viewer.still(own, frame, ...rest)),
+  findCircle: (source, number) => withFrame(source, number, (own, frame) => viewer.findCircle(own, frame)),
+  async dewarpedStill(shots, ...rest) {
+    using kept = new DisposableStack();
+    return await viewer.dewarpedStill(
+      await Promise.all(shots.map(async (shot) => shot && replayed(shot, kept))),
+      ...rest,
+    );
+  },
   overlays: async (source) => ({ overlays: (await replayOf(source)).overlays, times: [] }),
   async probe(access, measure) {
     using hub = hubs.lease(access);
@@ -76,7 +91,11 @@ const api: Omit<LiveProcessApi, 'useKeys'> = {
     const which = replay.frameOf(serials[request.which] ?? -1);
     if (which === null) throw new YaguraError('stream-ended', { address: replay.name });
     return {
-      ...(await snapshot(replay, { ...request, which: replay.frameOf(serials[0]!) === 0 ? request.which : which }, 1)),
+      ...(await snapshot(
+        [replay],
+        { ...request, which: replay.frameOf(serials[0]!) === 0 ? request.which : which },
+        { threads: 1, newRemapper },
+      )),
       frame: request.which,
     };
   },

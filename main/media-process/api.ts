@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
+import type { DewarpApi } from '../../common/api/dewarp.ts';
 import type { Expansion } from '../../common/api/engine.ts';
 import type { ReviewApi } from '../../common/api/review.ts';
 import type { StillType } from '../../common/api/settings.ts';
@@ -15,7 +16,8 @@ export interface ChildApi {
 }
 
 /** What both processes can tell of what a tile has open. */
-export interface PictureApi {
+export interface PictureApi extends Pick<DewarpApi, 'findCircle'> {
+  dewarpedStill(...args: Parameters<DewarpApi['dewarpedStill']>): Promise<Uint8Array>;
   preview(source: Source, frame: number, width: number): Promise<Uint8Array | null>;
   still(source: Source, frame: number, type: StillType, deinterlace: boolean): Promise<Uint8Array>;
   /** With each mark's start as a wall time. */
@@ -26,7 +28,8 @@ export interface PictureApi {
 export interface MediaApi
   extends ChildApi, PictureApi, Pick<ReviewApi, 'coverage' | 'motionEvents' | 'motionSamples' | 'cancelMotion'> {
   inspect(source: Source): Promise<{ info: RecordingInfo; frames: FrameData }>;
-  snapshot(source: Source, request: SnapshotRequest): Promise<Snapshot>;
+  /** `partners` have a rig's other pictures. */
+  snapshot(source: Source, request: SnapshotRequest, partners: Source[]): Promise<Snapshot>;
   expand(paths: string[], join: boolean): Promise<Expansion>;
   convertPicture(png: Uint8Array, type: StillType): Promise<Uint8Array>;
   motionMap(source: Source): Promise<MotionMap>;

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { join } from 'node:path';
 import { connectRpc, type Remote } from '../../common/api/rpc.ts';
+import { type RemapKernel, Remapper } from '../../common/dewarp/remapper.ts';
 import { Scaler, type ScalerKernel } from '../../common/scaler/scaler.ts';
 import { IndexCache } from '../../media/index/cache.ts';
 import type { OpenOptions } from '../../media/sources/part.ts';
@@ -13,11 +14,18 @@ import { Turns } from './turns.ts';
 // What the media process and the live process have in common.
 
 /** Node has it, but its types come only with the DOM's. */
-declare const WebAssembly: { instantiate(bytes: Uint8Array): Promise<{ instance: { exports: ScalerKernel } }> };
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object) => { exports: ScalerKernel & RemapKernel };
+};
+
+const kernel = (name: string) =>
+  new WebAssembly.Instance(new WebAssembly.Module(readFileSync(built(`${name}.wasm`)))).exports;
 
 export const options = JSON.parse(process.argv[2]!) as MediaOptions;
 export const cache = new IndexCache(join(options.home, 'cache'));
-export const scaler = new Scaler((await WebAssembly.instantiate(readFileSync(built('scaler.wasm')))).instance.exports);
+export const scaler = new Scaler(kernel('scaler'));
+export const newRemapper = (): Remapper => new Remapper(kernel('remap'));
 export const opening: OpenOptions = { cache, keys: [] };
 export const turns = new Turns(options);
 

@@ -1,6 +1,7 @@
 // Files are read in a process of their own. A crash in FFmpeg ends neither the engine nor a command.
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
+import type { Source } from '../../common/recording.ts';
 import { formatInstant } from '../../common/time/format.ts';
 import { convertPicture } from '../../media/decode/still.ts';
 import { makeDemo } from '../../media/demo/demo.ts';
@@ -11,13 +12,13 @@ import { Recording } from '../../media/recording.ts';
 import { snapshot } from '../../media/snapshot.ts';
 import { expand } from '../../media/sources/expand.ts';
 import type { MediaApi } from './api.ts';
-import { cache, opening, options, scaler, serveParent, turns } from './child.ts';
+import { cache, newRemapper, opening, options, scaler, serveParent, turns } from './child.ts';
 import { Links } from './link.ts';
 import { MotionSearches } from './motion-searches.ts';
 import { Reader } from './reader.ts';
 import { Viewer } from './viewer.ts';
 
-const viewer = new Viewer((source) => Recording.open(source, opening));
+const viewer = new Viewer((source) => Recording.open(source, opening), newRemapper);
 const motion = new MotionSearches({
   opening,
   cache: new MotionCache(join(options.home, 'cache')),
@@ -31,10 +32,16 @@ const api: Omit<MediaApi, 'useKeys'> = {
     await recording.growWhole();
     return { info: recording.info, frames: recording.table.data };
   },
-  async snapshot(source, request) {
-    await using recording = await Recording.open(source, opening);
-    await recording.growWhole();
-    return await snapshot(recording, request, Math.min(availableParallelism(), 8));
+  async snapshot(source, request, partners) {
+    await using open = new AsyncDisposableStack();
+    const whole = async (each: Source) => {
+      const recording = open.use(await Recording.open(each, opening));
+      await recording.growWhole();
+      return recording;
+    };
+    const recordings: [Recording, ...Recording[]] = [await whole(source)];
+    for (const partner of partners) recordings.push(await whole(partner));
+    return await snapshot(recordings, request, { threads: Math.min(availableParallelism(), 8), newRemapper });
   },
   expand: (paths, join) => expand(paths, join, opening),
   preview(source, frame, width) {
@@ -42,6 +49,8 @@ const api: Omit<MediaApi, 'useKeys'> = {
     return turns.take(source, () => viewer.preview(source, frame, width));
   },
   still: (source, frame, type, deinterlace) => viewer.still(source, frame, type, deinterlace),
+  findCircle: (source, frame) => viewer.findCircle(source, frame),
+  dewarpedStill: (...args) => viewer.dewarpedStill(...args),
   convertPicture: (png, type) => convertPicture(Buffer.from(png), type),
   async coverage(source, whole) {
     await using recording = await Recording.open(source, { ...opening, timesOnly: true });
@@ -68,7 +77,7 @@ const api: Omit<MediaApi, 'useKeys'> = {
   motionEvents: async (source, query) => findEvents(await motion.mapOf(source), query),
   motionSamples: async (source, query, span) => samplesDuring(await motion.mapOf(source), query, span),
   cancelMotion: (source) => motion.cancel(source),
-  makeDemo: () => makeDemo(options.home, scaler, (done) => void parent.demoProgress(done)),
+  makeDemo: () => makeDemo(options.home, { scaler, newRemapper }, (done) => void parent.demoProgress(done)),
 };
 
 const log = (text: string): void => void parent.log.asEvent(text);

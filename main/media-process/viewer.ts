@@ -1,13 +1,18 @@
+import type { Frame } from 'node-av/lib';
+import type { Shot } from '../../common/api/dewarp.ts';
+import type { StillType } from '../../common/api/settings.ts';
+import type { Remapper } from '../../common/dewarp/remapper.ts';
+import type { Circle, Dewarp } from '../../common/dewarp/settings.ts';
 import { YaguraError } from '../../common/errors.ts';
-import { displayAspect, fitInto, turned } from '../../common/picture.ts';
+import { displayAspect, fitInto, type Size, turned } from '../../common/picture.ts';
 import { Queue } from '../../common/queue.ts';
-import type { Source } from '../../common/recording.ts';
+import type { Source, VideoInfo } from '../../common/recording.ts';
 import { Deinterlacer } from '../../media/decode/deinterlacer.ts';
 import { FilterChain } from '../../media/decode/filter-chain.ts';
 import { FrameDecoder } from '../../media/decode/frame-decoder.ts';
 import { encodeStill } from '../../media/decode/still.ts';
+import { circleIn, Dewarper } from '../../media/dewarper.ts';
 import type { Playable } from '../../media/playable.ts';
-import type { StillType } from '../../common/api/settings.ts';
 
 interface Open {
   recording: Playable;
@@ -26,9 +31,11 @@ const IDLE_MS = 10_000;
 /** Single pictures for previews and captures. A recording stays open for a moment, since more are usually wanted. */
 export class Viewer {
   readonly #open: (source: Source) => Promise<Playable>;
+  readonly #newRemapper: () => Remapper;
   readonly #entries = new Map<string, Entry>();
 
-  constructor(open: (source: Source) => Promise<Playable>) {
+  constructor(open: (source: Source) => Promise<Playable>, newRemapper: () => Remapper) {
+    this.#newRemapper = newRemapper;
     this.#open = open;
   }
 
@@ -50,12 +57,31 @@ export class Viewer {
   }
 
   still(source: Source, frame: number, type: StillType, deinterlace: boolean): Promise<Buffer> {
+    return this.#withPicture({ source, frame }, deinterlace, (picture, video) => encodeStill(picture, video, type));
+  }
+
+  findCircle(source: Source, frame: number): Promise<Circle | null> {
+    return this.#withPicture({ source, frame }, false, circleIn);
+  }
+
+  async dewarpedStill(shots: (Shot | null)[], deinterlace: boolean, dewarp: Dewarp, size: Size): Promise<Buffer> {
+    using dewarper = new Dewarper(this.#newRemapper(), { dewarp, size });
+    for (const [input, shot] of shots.entries())
+      if (shot) await this.#withPicture(shot, deinterlace, (picture, video) => dewarper.load(input, picture, video));
+    return await encodeStill(dewarper.draw(), dewarper.video, 'png');
+  }
+
+  #withPicture<Result>(
+    { source, frame }: Shot,
+    deinterlace: boolean,
+    work: (picture: Frame, video: VideoInfo) => Promise<Result>,
+  ): Promise<Result> {
     return this.#use(source, frame, async ({ recording: { video, name: file }, decoder }) => {
       if (!video) throw new YaguraError('sound-only', { file });
       const picture = await decoder.decode(frame);
       if (!picture) throw new YaguraError('frame-damaged', { file, frame });
       using deinterlacer = new Deinterlacer();
-      return await encodeStill(deinterlace ? await deinterlacer.apply(picture) : picture, video, type);
+      return await work(deinterlace ? await deinterlacer.apply(picture) : picture, video);
     });
   }
 

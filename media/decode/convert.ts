@@ -3,7 +3,7 @@ import { type Frame, SoftwareScaleContext } from 'node-av/lib';
 import type { Colour } from '../../common/recording.ts';
 import { check, newFrame } from '../av.ts';
 
-const MATRICES = { bt709: av.AVCOL_SPC_BT709, smpte170m: av.AVCOL_SPC_SMPTE170M };
+export const MATRICES = { bt709: av.AVCOL_SPC_BT709, smpte170m: av.AVCOL_SPC_SMPTE170M };
 
 export interface PixelTarget {
   format: av.AVPixelFormat;

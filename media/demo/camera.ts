@@ -46,7 +46,7 @@ export class Camera {
     this.#backdrop = this.canvas.bytes.slice();
   }
 
-  draw(seconds: number, clock: string): void {
+  draw(seconds: number): void {
     const { canvas } = this;
     canvas.bytes.set(this.#backdrop);
     const moving = movingAt(seconds).map((thing) => ({ thing, bounds: this.#boundsOf(thing) }));
@@ -58,11 +58,6 @@ export class Camera {
       ),
     );
     this.#draw([...moving.map(({ thing }) => thing), ...inFront.map(({ thing }) => ({ ...thing, shadow: undefined }))]);
-
-    const dot = Math.round(canvas.size.width / 320);
-    const left = canvas.size.width - (clock.length * 6 + 5) * dot;
-    canvas.rectangle(left - dot * 2, dot * 3, (clock.length * 6 + 3) * dot, dot * 11, yuv(0x121212));
-    canvas.text(clock, left, dot * 5, dot);
   }
 
   /** Where those places on the ground are, as fractions of the picture. */

@@ -73,8 +73,16 @@ export class Canvas {
     this.fill([[x, y], [right, y], [right, bottom], [x, bottom]], colour);
   }
 
-  /** White digits and clock punctuation, each six dots wide, on a grey ground. */
-  text(text: string, x: number, y: number, dot: number): void {
+  /** At the top right, as cameras paint it. */
+  clock(text: string): void {
+    const dot = Math.round(this.size.width / 320);
+    const left = this.size.width - (text.length * 6 + 5) * dot;
+    this.rectangle(left - dot * 2, dot * 3, (text.length * 6 + 3) * dot, dot * 11, yuv(0x121212));
+    this.#text(text, left, dot * 5, dot);
+  }
+
+  /** White digits and clock punctuation, each six dots wide. */
+  #text(text: string, x: number, y: number, dot: number): void {
     const { bytes, size } = this;
     for (let place = 0; place < text.length; place++) {
       const glyph = GLYPHS[text[place]!] ?? '';

@@ -2,6 +2,7 @@ import * as av from 'node-av/constants';
 import { Codec, type CodecContext, FormatContext, Rational, type Stream } from 'node-av/lib';
 import type { Size } from '../../common/picture.ts';
 import { check, newFrame, newPacket, openCodec } from '../av.ts';
+import { writeI420 } from '../decode/i420.ts';
 
 export interface TimedPicture {
   atMs: number;
@@ -56,16 +57,8 @@ export async function writeVideo(
     }
   };
   for (const { atMs, bytes } of pictures) {
-    frame.unref();
-    Object.assign(frame, size, { format: av.AV_PIX_FMT_YUV420P, pts: BigInt(atMs) });
-    check(frame.getBuffer(), 'allocating a picture');
-    // node-av's `fromBuffer` keeps a pointer instead of copying, and the caller reuses its bytes while this waits.
-    frame.data!.forEach((plane, i) => {
-      const [width, height] = [size.width >> Math.sign(i), size.height >> Math.sign(i)];
-      const [start, stride] = [size.width * size.height * (i === 2 ? 1.25 : i), frame.linesize[i]!];
-      for (let y = 0; y < height; y++)
-        plane.set(bytes.subarray(start + y * width, start + (y + 1) * width), y * stride);
-    });
+    writeI420(frame, size, bytes);
+    frame.pts = BigInt(atMs);
     check(await encoder.sendFrame(frame), 'encoding');
     await drain();
   }

@@ -3,6 +3,7 @@ import { fromProblem, messageOf } from '../../common/errors.ts';
 import { listenForHotkeys } from '../commands/hotkeys.ts';
 import { keepNativeMenu } from '../commands/menus.ts';
 import { execute, run } from '../commands/registry.ts';
+import { followCameras } from '../dewarp/cameras.ts';
 import { followAddresses } from '../live/addresses.ts';
 import { showMotionProgress } from '../motion/search.ts';
 import { followOverlays } from '../overlays/scene.ts';
@@ -28,7 +29,7 @@ function followSettings(): void {
       muted,
       volume,
     } = settings;
-    const decoding = { engineOnly: decoder === 'engine', hardware, drop, smooth };
+    const decoding = { engineOnly: decoder === 'engine', hardware, drop, smooth, dewarpWith: settings.dewarpWith };
     player.setPreferences({
       skipGaps,
       motionOnly,
@@ -73,6 +74,7 @@ async function start(): Promise<void> {
   if (welcome.settings.keepPlaylist) addToPlaylist(playlist);
   followSettings();
   followOverlays();
+  followCameras();
   keepPlaylist();
   followAddresses();
   refreshShares().catch(reportError);

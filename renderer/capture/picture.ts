@@ -1,8 +1,12 @@
-import { displayAspect, turned } from '../../common/picture.ts';
+import type { Shot } from '../../common/api/dewarp.ts';
+import { planOf } from '../../common/dewarp/plan.ts';
+import { displayAspect, type Size, turned } from '../../common/picture.ts';
 import { isAdjusted, type Placing, regionInCell, rotationOf, visibleRegion } from '../../common/view.ts';
 import { engine } from '../app/engine.ts';
 import { player } from '../app/player.ts';
+import { dewarpNow, fullSizeOf } from '../dewarp/dewarping.ts';
 import { drawScene } from '../overlays/draw.ts';
+import { placedViews, plannedViews, type Views } from '../overlays/lanes.ts';
 import { movingAt, readyOverlays, sceneOf, SURFACE_TOOLS } from '../overlays/scene.ts';
 import { colourFilter } from '../player/screen.ts';
 import type { Tile } from '../player/tile.ts';
@@ -17,19 +21,19 @@ function applyGamma(context: CanvasRenderingContext2D, gamma: number): void {
   context.putImageData(pixels, 0, 0);
 }
 
-/**
- * A frame as the tile shows it, as PNG in base64: turned, shaped, cropped to the zoom, adjusted, and with its overlays.
- * It is made from the recorded frame with no pixel lost, and never from the screen.
- */
-export async function viewedPicture(tile: Tile, frame: number): Promise<string> {
-  const { view, footage } = tile;
-  const video = tile.video!;
-  // A stream's overlays will have moved on by the time that its picture is here.
-  const liveScene = footage ? null : sceneOf(tile, tile.showing.live!.pts);
+/** A picture before its colours and overlays. */
+interface Base {
+  size: Size;
+  views: Views;
+  draw(context: CanvasRenderingContext2D): void;
+}
+
+const bitmapOf = (png: string) => createImageBitmap(pngBlob(png), { colorSpaceConversion: 'none' });
+
+async function plainBase(tile: Tile, frame: number): Promise<Base> {
+  const [{ view }, video] = [tile, tile.video!];
   const [cell, onScreen] = [player.grid.cellOf(tile), player.projector.screenOf(tile)?.placing];
-  const [png] = await Promise.all([engine.still(tile.source, frame, view.deinterlace), readyOverlays()]);
-  if (footage) await movingAt(tile, footage.table.timeOf(frame));
-  const bitmap = await createImageBitmap(pngBlob(png), { colorSpaceConversion: 'none' });
+  const bitmap = await bitmapOf(await engine.still(tile.source, frame, view.deinterlace));
 
   const [stored, rotation] = [turned(bitmap, video.rotation), rotationOf(video, view)];
   const room = cell && turned(cell, rotation);
@@ -44,25 +48,65 @@ export async function viewedPicture(tile: Tile, frame: number): Promise<string> 
   const whole: Placing = { rotation, flipX: view.flipX, flipY: view.flipY, rect: { left: 0, top: 0, width, height } };
   const seen = view.zoom > 1 && cell && onScreen ? visibleRegion(onScreen, cell) : ([0, 0, 1, 1] as const);
   const [left, top, wide, high] = regionInCell(whole, [...seen]).map(Math.round) as [number, number, number, number];
+  const size = { width: Math.max(2, wide), height: Math.max(2, high) };
+  return {
+    size,
+    views: placedViews({ ...whole, rect: { ...whole.rect, left: -left, top: -top } }, size),
+    draw(context) {
+      const upright = turned(stretched, video.rotation);
+      context.translate(width / 2 - left, height / 2 - top);
+      context.scale(view.flipX ? -1 : 1, view.flipY ? -1 : 1);
+      context.rotate((view.rotation * Math.PI) / 180);
+      context.drawImage(bitmap, -upright.width / 2, -upright.height / 2, upright.width, upright.height);
+      bitmap.close();
+    },
+  };
+}
 
-  const canvas = Object.assign(document.createElement('canvas'), {
-    width: Math.max(2, wide),
-    height: Math.max(2, high),
-  });
+/** What a partner has at the moment of the tile's frame. */
+function partnerShot(tile: Tile, frame: number, partner: Tile): Shot | null {
+  const isOnScreen = !tile.footage || frame === tile.showing.frame;
+  const own = isOnScreen
+    ? (partner.showing.live?.serial ?? partner.showing.frame)
+    : partner.footage!.table.shownAt(tile.spanOfFrame(frame).from - partner.originMs);
+  return own === null ? null : { source: partner.source, frame: own };
+}
+
+async function dewarpedBase(tile: Tile, frame: number): Promise<Base> {
+  const [dewarp, size, { shapes }] = [dewarpNow(tile), fullSizeOf(tile), tile];
+  const others = tile.partners.map((partner) =>
+    player.inStep(tile, partner) ? partnerShot(tile, frame, partner) : null,
+  );
+  const bitmap = await bitmapOf(
+    await engine.dewarpedStill([{ source: tile.source, frame }, ...others], tile.view.deinterlace, dewarp, size),
+  );
+  return {
+    size,
+    views: plannedViews(planOf(dewarp, { size, shapes })),
+    draw: (context) => (context.drawImage(bitmap, 0, 0), bitmap.close()),
+  };
+}
+
+/**
+ * A frame as the tile shows it, as PNG in base64: dewarped, or turned, shaped and cropped to the zoom; adjusted; and with
+ * its overlays. It is made from the recorded frame, and never from the screen.
+ */
+export async function viewedPicture(tile: Tile, frame: number): Promise<string> {
+  const { view, footage } = tile;
+  // A stream's overlays will have moved on by the time that its picture is here.
+  const liveScene = footage ? null : sceneOf(tile, tile.showing.live!.pts);
+  const [base] = await Promise.all([(tile.dewarped ? dewarpedBase : plainBase)(tile, frame), readyOverlays()]);
+  if (footage) await movingAt(tile, footage.table.timeOf(frame));
+
+  const canvas = Object.assign(document.createElement('canvas'), base.size);
   const context = canvas.getContext('2d', { alpha: false, willReadFrequently: true })!;
-  const size = turned(stretched, video.rotation);
   context.save();
-  context.translate(width / 2 - left, height / 2 - top);
-  context.scale(view.flipX ? -1 : 1, view.flipY ? -1 : 1);
-  context.rotate((view.rotation * Math.PI) / 180);
   if (isAdjusted(view)) context.filter = colourFilter(view);
-  context.drawImage(bitmap, -size.width / 2, -size.height / 2, size.width, size.height);
+  base.draw(context);
   context.restore();
-  bitmap.close();
   if (view.gamma !== 100) applyGamma(context, view.gamma);
-  const placing = { ...whole, rect: { ...whole.rect, left: -left, top: -top } };
   drawScene(
-    { ...SURFACE_TOOLS, context, placing, width: canvas.width, height: canvas.height, ratio: 1 },
+    { ...SURFACE_TOOLS, ...base.size, ...base.views, context, ratio: 1 },
     liveScene ?? sceneOf(tile, footage!.table.timeOf(frame)),
   );
   return canvas.toDataURL('image/png').split(',')[1]!;

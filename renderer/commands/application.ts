@@ -1,10 +1,13 @@
 import { listCommands, parseCommand } from '../../common/api/commands.ts';
 import { SETTING_PAGES } from '../../common/api/settings.ts';
+import { activeOf } from '../../common/dewarp/aim.ts';
+import { circleInPixels } from '../../common/dewarp/request.ts';
 import { formatInstant } from '../../common/time/format.ts';
 import { type ReadingMs, toEpoch } from '../../common/time/units.ts';
 import { engine } from '../app/engine.ts';
 import { player } from '../app/player.ts';
 import { changeSettings, setUi, ui } from '../app/store.ts';
+import { dewarpNow } from '../dewarp/dewarping.ts';
 import type { Tile } from '../player/tile.ts';
 import { type Handlers, isWatching, setting, switchOf } from './command.ts';
 import { assignKey } from './hotkeys.ts';
@@ -37,6 +40,15 @@ function describeTile(tile: Tile) {
     offsetMs: tile.correctionMs,
     deinterlace: view.deinterlace,
     view,
+    dewarp: tile.dewarped
+      ? {
+          ...dewarpNow(tile),
+          circle: circleInPixels(tile.dewarp!.circle, tile.video ?? { width: 0, height: 0 }),
+          active: activeOf(tile.dewarp!) + 1,
+          scanning: tile.turning?.scan ?? false,
+          drawnBy: player.projector.painter,
+        }
+      : null,
     smoothed: showing.smoothed ?? false,
     decoder: showing.decoder,
     error: problem && ui().words.problem(problem),

@@ -1,7 +1,11 @@
 import type { CommandId } from '../../common/api/commands.ts';
 import type { Desktop, NativeMenuItem } from '../../common/api/desktop.ts';
 import { isSquare, type Layout, LAYOUTS } from '../../common/api/layouts.ts';
-import { DROP_MODES, ON_TOP_MODES, PANELS, PLAY_ORDERS, STILL_TYPES } from '../../common/api/settings.ts';
+import { DEWARP_WITH, DROP_MODES, ON_TOP_MODES, PANELS, PLAY_ORDERS, STILL_TYPES } from '../../common/api/settings.ts';
+import { reachOf } from '../../common/dewarp/optics.ts';
+import { FISHEYE_LENSES, STITCHED_LENSES } from '../../common/dewarp/projection.ts';
+import { RIG_PRESETS } from '../../common/dewarp/rig.ts';
+import { isFisheye, type Mode, MODES, MOUNTS } from '../../common/dewarp/settings.ts';
 import type { MessageValues } from '../../common/errors.ts';
 import { OVERLAY_KINDS } from '../../common/overlays.ts';
 import { fileName } from '../../common/recording.ts';
@@ -69,6 +73,33 @@ export const ASPECT_ITEMS = [
   ...choices('aspect', ['fill', 'custom']),
 ];
 
+export const CAMERA_ITEMS: Action[] = [
+  ...choices('lens', ['fisheye', ...STITCHED_LENSES]),
+  ...choices('rig', RIG_PRESETS),
+  { call: ['open-rig'], label: 'dewarping.own-rig' },
+];
+
+/** Two modes go by the selected tile's camera for their names. */
+export function modeItems(): Action[] {
+  const tile = player.grid.selectedTile;
+  const optics = tile?.video ? tile.dewarp : null;
+  const names: Partial<Record<Mode, MessageKey>> = {
+    original: optics && !isFisheye(optics) ? 'dewarp.original' : 'dewarping.circle',
+    panorama: optics && reachOf(optics, tile!.shapes).pan ? 'dewarping.half-panorama' : 'dewarp.panorama',
+  };
+  return [
+    choice('dewarp', 'off'),
+    ...MODES.map((mode) => ({ ...choice('dewarp', mode), ...(names[mode] && { label: names[mode] }) })),
+  ];
+}
+
+const presetItems = (): MenuItem[] => [
+  ...(player.grid.selectedTile?.dewarp?.presets ?? []).flatMap((aim, i) =>
+    aim ? named(String(i + 1), 'preset', String(i + 1)) : [],
+  ),
+  ...items('save-preset'),
+];
+
 const recentItems = (): MenuItem[] => [
   ...ui().recent.map((path, i) => named(fileName(path), 'open-recent', String(i + 1))),
   ...items('clear-recent'),
@@ -107,6 +138,14 @@ export const MENUS: Submenu[] = [
     ...choices('rotate', ['left', 'right']), ...choices('flip', ['horizontal', 'vertical']), oneOf('aspect', ASPECT_ITEMS), ...items('widen', 'deinterlace'), null,
     { call: ['panel', 'picture'], label: 'menu.adjust' }, ...items('reset-picture'),
   ] },
+  { label: 'panel.dewarp', items: [
+    ...items('dewarp'), { label: 'dewarping.mode', items: modeItems, choice: true }, null,
+    { call: ['ptz-view', 'next'], label: 'dewarping.next-view' }, ...items('auto-scan'), { label: 'dewarping.presets', items: presetItems, choice: true },
+    { call: ['panel', 'dewarp'], label: 'dewarping.controls' }, null,
+    { label: 'dewarping.camera', items: CAMERA_ITEMS, choice: true }, oneOf('mount', choices('mount', MOUNTS)), oneOf('lens', choices('lens', FISHEYE_LENSES)),
+    ...items('calibrate'), choice('circle', 'auto'), null,
+    oneOf('rig-pictures', choices('rig-pictures', ['mosaic', 'sources'])), ...items('save-rig'),
+  ] },
   { label: 'settings.capture', items: [
     ...items('capture', 'copy-picture', 'print'), null,
     ...items('capture-series', 'stop-capture'), null,
@@ -144,6 +183,7 @@ export const TILE_MENU: MenuItem[] = [
 const UNLISTED: MenuItem[] = [
   oneOf('language', choices('language', ['auto', 'en', 'ja'])),
   oneOf('decoder', choices('decoder', ['auto', 'engine'])),
+  oneOf('dewarp-with', choices('dewarp-with', DEWARP_WITH)),
   ...items('hardware-decoding', 'join-files', 'cancel'),
 ];
 

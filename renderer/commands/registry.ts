@@ -6,12 +6,15 @@ import { bookmarks } from './bookmarks.ts';
 import { capture } from './capture.ts';
 import { clocks } from './clocks.ts';
 import type { Call, Handlers } from './command.ts';
+import { dewarp } from './dewarp.ts';
 import { files } from './files.ts';
 import { live } from './live.ts';
 import { picture } from './picture.ts';
 import { playback } from './playback.ts';
 import { playlist } from './playlist.ts';
+import { ptz } from './ptz.ts';
 import { recording } from './recording.ts';
+import { rig } from './rig.ts';
 import { view } from './view.ts';
 
 let handlers: Handlers | undefined;
@@ -27,6 +30,9 @@ const allHandlers = (): Handlers =>
     ...clocks,
     ...bookmarks,
     ...picture,
+    ...dewarp,
+    ...ptz,
+    ...rig,
     ...capture,
     ...analysis,
     ...live,

@@ -1,8 +1,10 @@
 import { useLayoutEffect, useRef } from 'react';
 import { player } from '../app/player.ts';
 import { useUi } from '../app/store.ts';
+import { planNow } from '../dewarp/aiming.ts';
 import type { Tile } from '../player/tile.ts';
 import { drawScene } from './draw.ts';
+import { placedViews, plannedViews } from './lanes.ts';
 import { sceneOf, SURFACE_TOOLS } from './scene.ts';
 
 function Canvas({ tile, withRegion }: { tile: Tile; withRegion: boolean }) {
@@ -21,7 +23,7 @@ function Canvas({ tile, withRegion }: { tile: Tile; withRegion: boolean }) {
         : [];
       // A canvas over the picture is blended with every frame, so it is out of the way when it has nothing.
       element.hidden = parts.length === 0;
-      const wanted = [placing, ...parts];
+      const wanted = [placing, tile.dewarped && (tile.turning ? player.pictured.count : tile.dewarp), ...parts];
       if (
         !scene ||
         !cell ||
@@ -34,7 +36,11 @@ function Canvas({ tile, withRegion }: { tile: Tile; withRegion: boolean }) {
       if (element.width !== cell.width || element.height !== cell.height)
         Object.assign(element, { width: cell.width, height: cell.height });
       context.clearRect(0, 0, cell.width, cell.height);
-      drawScene({ ...cell, ...SURFACE_TOOLS, context, placing }, scene);
+      const plan = planNow(tile);
+      drawScene(
+        { ...cell, ...SURFACE_TOOLS, ...(plan ? plannedViews(plan) : placedViews(placing, cell)), context },
+        scene,
+      );
     };
     draw();
     return player.pictured.subscribe(draw);

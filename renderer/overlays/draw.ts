@@ -1,7 +1,10 @@
+import { lattice, placeIn } from '../../common/dewarp/projection.ts';
+import { boundsOf, cornersOf, holds, type Line, regionOfRect } from '../../common/dewarp/trace.ts';
 import { MOTION_GRID } from '../../common/motion.ts';
 import type { Figure, Mark } from '../../common/overlays.ts';
 import type { Size } from '../../common/picture.ts';
-import { type Placing, type Point, type Region, regionInCell, toCell } from '../../common/view.ts';
+import type { Point, Region } from '../../common/view.ts';
+import type { Lane, Views } from './lanes.ts';
 
 /** What to draw over one frame. */
 export interface Scene {
@@ -13,15 +16,16 @@ export interface Scene {
   region: Region | null;
 }
 
-export interface Surface extends Size {
+export interface Surface extends Size, Views {
   context: CanvasRenderingContext2D;
-  placing: Placing;
   /** Device pixels to one of the page's. */
   ratio: number;
   className(name: string): string;
   /** Undefined until it has loaded. */
   image(address: string): HTMLImageElement | undefined;
 }
+
+type Pen = Surface & { lane: Lane };
 
 const COLOURS = {
   person: '#3ddc84',
@@ -34,6 +38,8 @@ const COLOURS = {
   cells: '#ff4d3d',
 };
 const MOST_SALES = 6;
+/** A picture is bent in this many flat pieces each way. */
+const PATCHES = 12;
 
 const colourOf = (name = ''): string =>
   /person|human|face/i.test(name)
@@ -45,101 +51,122 @@ const colourOf = (name = ''): string =>
 /** Text grows with the picture's height, so that it can be read in a small tile and in a capture alike. */
 const textSize = ({ height, ratio }: Surface): number => Math.max(11 * ratio, height / 42);
 
-function path(surface: Surface, points: Point[], colour: string, closed = false): void {
-  const { context } = surface;
+const inView = ({ lane }: Pen, point: Point): boolean => holds(regionOfRect(lane.rect), point);
+
+function overlapsView({ lane: { rect } }: Pen, [x, y, w, h]: Region): boolean {
+  return x + w >= rect.left && y + h >= rect.top && x <= rect.left + rect.width && y <= rect.top + rect.height;
+}
+
+function addLines(context: CanvasRenderingContext2D, lines: Line[]): void {
+  for (const { points, closed } of lines) {
+    points.forEach((point, i) => (i === 0 ? context.moveTo(...point) : context.lineTo(...point)));
+    if (closed) context.closePath();
+  }
+}
+
+/** Gives the lines as they were drawn. */
+function stroke(pen: Pen, points: Point[], colour: string, closed = false): Line[] {
+  const [{ context }, lines] = [pen, points.length > 0 ? pen.lane.trace({ points, closed }) : []];
   context.beginPath();
-  for (const point of points) context.lineTo(...toCell(surface.placing, point));
-  if (closed) context.closePath();
+  addLines(context, lines);
   context.strokeStyle = colour;
-  context.lineWidth = Math.max(2, textSize(surface) / 7);
+  context.lineWidth = Math.max(2, textSize(pen) / 7);
   context.stroke();
+  return lines;
+}
+
+function fill({ context }: Pen, lines: Line[], colour: string): void {
+  context.beginPath();
+  addLines(
+    context,
+    lines.filter(({ closed }) => closed),
+  );
+  context.fillStyle = colour;
+  context.fill();
 }
 
 /** Upright however the picture is turned, with its bottom left at that place and kept in view. */
-function label(surface: Surface, text: string, [x, y]: Point, colour: string): void {
-  const { context, width, height } = surface;
-  const size = textSize(surface);
+function label(pen: Pen, text: string, [x, y]: Point, colour: string): void {
+  const [{ context }, { rect }, size] = [pen, pen.lane, textSize(pen)];
   context.font = `600 ${size}px ${getComputedStyle(document.body).fontFamily}`;
-  const [long, high] = [Math.min(width, context.measureText(text).width + size * 0.6), size * 1.4];
-  const [left, top] = [Math.max(0, Math.min(x, width - long)), Math.max(0, Math.min(y, height) - high)];
+  const [long, high] = [Math.min(rect.width, context.measureText(text).width + size * 0.6), size * 1.4];
+  const left = Math.max(rect.left, Math.min(x, rect.left + rect.width - long));
+  const top = Math.max(rect.top, Math.min(y, rect.top + rect.height) - high);
   context.fillStyle = colour;
   context.fillRect(left, top, long, high);
   context.fillStyle = '#000';
   context.fillText(text, left + size * 0.3, top + size * 1.05, long - size * 0.6);
 }
 
-const inView = ({ width, height }: Size, [x, y, w = 0, h = 0]: [number, number, number?, number?]): boolean =>
-  x + w >= 0 && y + h >= 0 && x <= width && y <= height;
-
 function cells(
-  surface: Surface,
+  pen: Pen,
   { columns, rows, active }: { columns: number; rows: number; active: number[] },
   colour: string,
 ): void {
-  surface.context.beginPath();
-  for (const cell of active.filter((each) => each < columns * rows))
-    surface.context.rect(
-      ...regionInCell(surface.placing, [
-        (cell % columns) / columns,
-        Math.floor(cell / columns) / rows,
-        1 / columns,
-        1 / rows,
-      ]),
-    );
-  surface.context.fillStyle = `${colour}66`;
-  surface.context.fill();
+  const regions = active
+    .filter((cell) => cell < columns * rows)
+    .map((cell): Region => [(cell % columns) / columns, Math.floor(cell / columns) / rows, 1 / columns, 1 / rows]);
+  fill(
+    pen,
+    regions.flatMap((region) => pen.lane.trace({ points: cornersOf(region), closed: true })),
+    `${colour}66`,
+  );
 }
 
-const cornersOf = ([x, y, w, h]: Region): Point[] => [
-  [x, y],
-  [x + w, y],
-  [x + w, y + h],
-  [x, y + h],
-];
+/** Where a place is in the view, if it has one. A panorama's copies of it come after. */
+const placeOf = ({ lane }: Pen, point: Point): Point | undefined =>
+  lane.trace({ points: [point], closed: false })[0]?.points[0];
 
-function picture(surface: Surface, { image, box: [x, y, w, h] }: Extract<Figure, { type: 'picture' }>): void {
-  const loaded = surface.image(image);
+function picture(pen: Pen, { image, box }: Extract<Figure, { type: 'picture' }>): void {
+  const [{ context }, loaded, parts] = [pen, pen.image(image), pen.lane.bends ? PATCHES : 1];
   if (!loaded) return;
-  const [[left, top], across, down] = (
-    [
-      [x, y],
-      [x + w, y],
-      [x, y + h],
-    ] as Point[]
-  ).map((point) => toCell(surface.placing, point)) as [Point, Point, Point];
-  surface.context.setTransform(across[0] - left, across[1] - top, down[0] - left, down[1] - top, left, top);
-  surface.context.drawImage(loaded, 0, 0, 1, 1);
-  surface.context.resetTransform();
+  const [wide, high] = [loaded.naturalWidth / parts, loaded.naturalHeight / parts];
+  for (const [u, v] of lattice(parts).filter((corner) => Math.max(...corner) < 1)) {
+    const corners: Point[] = [
+      [u, v],
+      [u + 1 / parts, v],
+      [u, v + 1 / parts],
+    ];
+    const [at, across, down] = corners.map((corner) => placeOf(pen, placeIn(box, corner)));
+    if (!at || !across || !down || (pen.lane.bends && boundsOf([at, across, down])[2] > pen.lane.rect.width * 0.8))
+      continue;
+    context.setTransform(across[0] - at[0], across[1] - at[1], down[0] - at[0], down[1] - at[1], ...at);
+    context.drawImage(loaded, u * parts * wide, v * parts * high, wide, high, 0, 0, 1, 1);
+  }
+  context.resetTransform();
 }
 
-function spot(surface: Surface, point: Point, text: string, colour: string, round: boolean): void {
-  const [{ context }, [x, y], reach] = [surface, toCell(surface.placing, point), textSize(surface) * 0.6];
-  if (!inView(surface, [x, y])) return;
+function spot(pen: Pen, point: Point, text: string, colour: string, round: boolean): void {
+  const [{ context }, at, reach] = [pen, placeOf(pen, point), textSize(pen) * 0.6];
+  if (!at || !inView(pen, at)) return;
+  const [x, y] = at;
   context.beginPath();
   if (round) context.arc(x, y, reach, 0, 2 * Math.PI);
   context.rect(x - reach, y - reach / 8, reach * 2, reach / 4);
   context.rect(x - reach / 8, y - reach, reach / 4, reach * 2);
   context.fillStyle = colour;
   context.fill();
-  label(surface, text, [x + reach, y - reach], colour);
+  label(pen, text, [x + reach, y - reach], colour);
 }
 
-function figure(surface: Surface, mark: Mark): void {
+function figure(pen: Pen, mark: Mark): void {
   if (mark.type === 'object') {
-    const [colour, box] = [colourOf(mark.class), regionInCell(surface.placing, mark.box)];
-    const text = [mark.class && surface.className(mark.class), mark.id].filter(Boolean).join(' ');
-    path(surface, cornersOf(mark.box), colour, true);
-    if (text && inView(surface, box)) label(surface, text, [box[0] - 1, box[1]], colour);
+    const colour = colourOf(mark.class);
+    const text = [mark.class && pen.className(mark.class), mark.id].filter(Boolean).join(' ');
+    const box = stroke(pen, cornersOf(mark.box), colour, true)
+      .filter(({ points, closed }) => closed || points.some((point) => inView(pen, point)))
+      .map(({ points }) => boundsOf(points))
+      .find((bounds) => overlapsView(pen, bounds));
+    if (text && box) label(pen, text, [box[0] - 1, box[1]], colour);
   } else if (mark.type === 'line' || mark.type === 'zone') {
-    path(surface, mark.points, COLOURS.rule, mark.type === 'zone');
-    surface.context.fillStyle = `${COLOURS.rule}1f`;
-    if (mark.type === 'zone') surface.context.fill();
-    const corner = mark.points.map((point) => toCell(surface.placing, point)).find((point) => inView(surface, point));
-    if (mark.label && corner) label(surface, mark.label, corner, COLOURS.rule);
-  } else if (mark.type === 'cells') cells(surface, mark, COLOURS.cells);
+    const lines = stroke(pen, mark.points, COLOURS.rule, mark.type === 'zone');
+    fill(pen, lines, `${COLOURS.rule}1f`);
+    const corner = lines.flatMap(({ points }) => points).find((point) => inView(pen, point));
+    if (mark.label && corner) label(pen, mark.label, corner, COLOURS.rule);
+  } else if (mark.type === 'cells') cells(pen, mark, COLOURS.cells);
   else if (mark.type === 'temperature')
-    spot(surface, mark.point, `${mark.label ?? ''} ${mark.celsius.toFixed(1)} °C`.trim(), COLOURS.heat, false);
-  else if (mark.type === 'fire') spot(surface, mark.point, mark.label ?? surface.className('fire'), COLOURS.fire, true);
+    spot(pen, mark.point, `${mark.label ?? ''} ${mark.celsius.toFixed(1)} °C`.trim(), COLOURS.heat, false);
+  else if (mark.type === 'fire') spot(pen, mark.point, mark.label ?? pen.className('fire'), COLOURS.fire, true);
 }
 
 /** Breaks a line where it would leave the picture: at a space if it has one. */
@@ -154,16 +181,10 @@ function wrapped(context: CanvasRenderingContext2D, line: string, room: number):
 
 /** Sales go at the top left of what is seen of the picture, and subtitles at its foot. Neither turns or zooms. */
 function caption(surface: Surface, texts: string[], foot: boolean): void {
-  const { context, placing } = surface;
+  const { context, picture: rect } = surface;
   const size = textSize(surface) * (foot ? 1.3 : 1.05);
-  const [left, right] = [
-    Math.max(0, placing.rect.left),
-    Math.min(surface.width, placing.rect.left + placing.rect.width),
-  ];
-  const [top, bottom] = [
-    Math.max(0, placing.rect.top),
-    Math.min(surface.height - 30 * surface.ratio, placing.rect.top + placing.rect.height),
-  ];
+  const [left, right] = [Math.max(0, rect.left), Math.min(surface.width, rect.left + rect.width)];
+  const [top, bottom] = [Math.max(0, rect.top), Math.min(surface.height - 30 * surface.ratio, rect.top + rect.height)];
   context.font = `500 ${size}px ${getComputedStyle(document.body).fontFamily}`;
   const lines = texts
     .flatMap((text) => text.split('\n'))
@@ -181,18 +202,29 @@ function caption(surface: Surface, texts: string[], foot: boolean): void {
   });
 }
 
+function drawLane(pen: Pen, { marks, trails, moving, region }: Scene): void {
+  for (const mark of marks) if (mark.type === 'picture') picture(pen, mark);
+  cells(pen, { ...MOTION_GRID, active: moving }, COLOURS.motion);
+  for (const trail of trails) stroke(pen, trail.points, `${colourOf(trail.class)}b0`);
+  for (const mark of marks) figure(pen, mark);
+  if (!region) return;
+  pen.context.setLineDash([6 * pen.ratio, 4 * pen.ratio]);
+  stroke(pen, cornersOf(region), COLOURS.motion, true);
+}
+
 /** The same drawing serves the tile and a capture. */
-export function drawScene(surface: Surface, { marks, trails, moving, region }: Scene): void {
-  surface.context.lineJoin = 'round';
-  for (const mark of marks) if (mark.type === 'picture') picture(surface, mark);
-  cells(surface, { ...MOTION_GRID, active: moving }, COLOURS.motion);
-  for (const trail of trails) path(surface, trail.points, `${colourOf(trail.class)}b0`);
-  for (const mark of marks) figure(surface, mark);
-  const textsOf = (type: 'pos' | 'subtitle') => marks.flatMap((mark) => (mark.type === type ? mark.text : []));
+export function drawScene(surface: Surface, scene: Scene): void {
+  const { context } = surface;
+  context.lineJoin = 'round';
+  for (const lane of surface.lanes) {
+    context.save();
+    context.beginPath();
+    context.rect(...regionOfRect(lane.rect));
+    context.clip();
+    drawLane({ ...surface, lane }, scene);
+    context.restore();
+  }
+  const textsOf = (type: 'pos' | 'subtitle') => scene.marks.flatMap((mark) => (mark.type === type ? mark.text : []));
   caption(surface, textsOf('pos').slice(-MOST_SALES), false);
   caption(surface, textsOf('subtitle'), true);
-  if (!region) return;
-  surface.context.setLineDash([6 * surface.ratio, 4 * surface.ratio]);
-  path(surface, cornersOf(region), COLOURS.motion, true);
-  surface.context.setLineDash([]);
 }

@@ -1,4 +1,4 @@
-import { Bookmark, Info, Layers, Radar, SlidersHorizontal } from 'lucide-react';
+import { Bookmark, Info, Layers, Radar, ScanEye, SlidersHorizontal } from 'lucide-react';
 import { PANELS } from '../../common/api/settings.ts';
 import { usePlayer } from '../app/player.ts';
 import { useUi, useWords } from '../app/store.ts';
@@ -6,14 +6,28 @@ import { BookmarksPanel } from '../bookmarks/BookmarksPanel.tsx';
 import { choice } from '../commands/menus.ts';
 import { CommandButton } from '../controls/CommandButton.tsx';
 import { DetailsPanel } from '../details/DetailsPanel.tsx';
+import { DewarpPanel } from '../dewarp/DewarpPanel.tsx';
 import { LiveDetails } from '../live/LiveDetails.tsx';
 import { MotionPanel } from '../motion/MotionPanel.tsx';
 import { OverlaysPanel } from '../overlays/OverlaysPanel.tsx';
 import { PicturePanel } from '../picture/PicturePanel.tsx';
 import './panels.css';
 
-const ICONS = { details: Info, picture: SlidersHorizontal, overlays: Layers, motion: Radar, bookmarks: Bookmark };
-const OF_A_TILE = { details: DetailsPanel, picture: PicturePanel, overlays: OverlaysPanel, motion: MotionPanel };
+const ICONS = {
+  details: Info,
+  picture: SlidersHorizontal,
+  dewarp: ScanEye,
+  overlays: Layers,
+  motion: Radar,
+  bookmarks: Bookmark,
+};
+const OF_A_TILE = {
+  details: DetailsPanel,
+  picture: PicturePanel,
+  dewarp: DewarpPanel,
+  overlays: OverlaysPanel,
+  motion: MotionPanel,
+};
 
 export function SidePanel() {
   const { t } = useWords();

@@ -60,6 +60,7 @@ export function PicturePanel({ tile }: { tile: Tile }) {
       <label className="panel-tools">
         <span className="panel-grow">{t('command.aspect')}</span>
         <select
+          disabled={tile.dewarped}
           value={ASPECT_ITEMS.find(({ call }) => statusOf(call).checked)?.call[1]}
           onChange={(event) => run('aspect', event.target.value)}
         >

@@ -1,9 +1,11 @@
 import { type PointerEvent, type RefObject, useEffect, useRef, useState } from 'react';
+import { boundsOf, cornersOf } from '../../common/dewarp/trace.ts';
 import { clamp } from '../../common/time/units.ts';
 import { type Point, type Region, spanned, toPicture } from '../../common/view.ts';
 import { player } from '../app/player.ts';
-import { ui } from '../app/store.ts';
+import { setUi, ui, type UiState } from '../app/store.ts';
 import { run } from '../commands/registry.ts';
+import { type Grab, grabAt, lookInto, regionUnder, zoomAt } from '../dewarp/aiming.ts';
 import type { Tile } from '../player/tile.ts';
 import { turnSpeed } from '../transport/wheel.ts';
 import { dragBy, zoomTo } from './zooming.ts';
@@ -17,9 +19,41 @@ function pointIn(element: Element, { clientX, clientY }: { clientX: number; clie
   return [clientX - left, clientY - top];
 }
 
-/** The wheel zooms, a drag moves a zoomed picture, and with Shift or a tool a drag draws a rectangle. */
+/** A click waits this long to see whether it is half of a double click. */
+const DOUBLE_CLICK_MS = 250;
+
+type Tool = NonNullable<UiState['tool']>;
+
+const apart = (a: Point, b: Point): number => Math.hypot(a[0] - b[0], a[1] - b[1]);
+
+function grabZoomed(tile: Tile, from: Point): Grab | null {
+  if (tile.view.zoom === 1) return null;
+  return {
+    move(to) {
+      void dragBy(tile, [to[0] - from[0], to[1] - from[1]]);
+      from = to;
+    },
+  };
+}
+
+/** `drawn` is in the cell's device pixels. */
+function applyTool(tile: Tile, tool: Tool, drawn: Region): void {
+  if (tile.dewarped && tool === 'magnify-area') {
+    setUi({ tool: null });
+    return lookInto(tile, drawn);
+  }
+  const placing = player.projector.screenOf(tile)?.placing;
+  const onPicture = (point: Point) => toPicture(placing!, point).map((share) => clamp(share, 0, 1)) as Point;
+  const region = tile.dewarped ? regionUnder(tile, drawn) : placing && boundsOf(cornersOf(drawn).map(onPicture));
+  if (region && region[2] > 0.001 && region[3] > 0.001)
+    run(tool, region.map((share) => (Math.floor(share * 1e4) / 1e4).toFixed(4)).join());
+}
+
+/** The wheel zooms, a drag moves a zoomed picture or a dewarped view, and with Shift or a tool a drag draws a rectangle. */
 export function useGestures(tile: Tile, surface: RefObject<HTMLElement | null>) {
-  const drag = useRef<{ from: Point; draws: 'magnify-area' | 'motion-region' | null }>(null);
+  const drag = useRef<{ from: Point; tool: Tool | null; grab: Grab | null; moved: boolean; selects: boolean }>(null);
+  const click = useRef<{ timer: ReturnType<typeof setTimeout>; at: Point }>(null);
+  const selects = useRef(false);
   const [drawn, setDrawn] = useState<Region | null>(null);
   const inPixels = ([x, y]: Point): Point => {
     const ratio = player.grid.cellOf(tile)?.ratio ?? 1;
@@ -31,49 +65,52 @@ export function useGestures(tile: Tile, surface: RefObject<HTMLElement | null>) 
     const onWheel = (event: WheelEvent) => {
       if (!tile.video) return;
       event.preventDefault();
+      const [factor, at] = [2 ** (-event.deltaY / WHEEL_PIXELS_PER_DOUBLING), inPixels(pointIn(element, event))];
       if (event.shiftKey) turnSpeed(event);
-      else
-        void zoomTo(
-          tile,
-          tile.view.zoom * 2 ** (-event.deltaY / WHEEL_PIXELS_PER_DOUBLING),
-          inPixels(pointIn(element, event)),
-        );
+      else if (tile.dewarped) zoomAt(tile, at, factor);
+      else void zoomTo(tile, tile.view.zoom * factor, at);
     };
+    // This hears of a press before the tile is selected by it.
+    const onPress = () => (selects.current = player.grid.selectedTile !== tile);
     element.addEventListener('wheel', onWheel, { passive: false });
-    return () => element.removeEventListener('wheel', onWheel);
+    element.ownerDocument.addEventListener('pointerdown', onPress, true);
+    return () => {
+      element.removeEventListener('wheel', onWheel);
+      element.ownerDocument.removeEventListener('pointerdown', onPress, true);
+    };
   });
 
   const onPointerDown = (event: PointerEvent) => {
-    const draws = ui().tool ?? (event.shiftKey ? 'magnify-area' : null);
-    if (
-      event.button !== 0 ||
-      !tile.video ||
-      (!draws && tile.view.zoom === 1) ||
-      (event.target as Element).closest('button')
-    )
-      return;
-    // Otherwise the browser would begin to drag the tile itself.
+    const [from, tool] = [pointIn(event.currentTarget, event), ui().tool ?? (event.shiftKey ? 'magnify-area' : null)];
+    // By its caption, the tile itself can always be dragged.
+    if (event.button !== 0 || !tile.video || (event.target as Element).closest('button, .tile-caption')) return;
+    const grab = tool ? null : (tile.dewarped ? grabAt : grabZoomed)(tile, inPixels(from));
+    if (!tool && !grab) return;
+    // Otherwise the browser would begin to drag the tile.
     event.preventDefault();
     event.currentTarget.setPointerCapture(event.pointerId);
-    drag.current = { from: pointIn(event.currentTarget, event), draws };
+    drag.current = { from, tool, grab, moved: false, selects: selects.current };
   };
 
   const onPointerMove = (event: PointerEvent) => {
     if (!drag.current) return;
-    const [{ from, draws }, to] = [drag.current, pointIn(event.currentTarget, event)];
-    if (draws) return setDrawn(spanned(from, to));
-    drag.current.from = to;
-    void dragBy(tile, inPixels([to[0] - from[0], to[1] - from[1]]));
+    const [{ from, grab }, to] = [drag.current, pointIn(event.currentTarget, event)];
+    if (!grab) return setDrawn(spanned(from, to));
+    if ((drag.current.moved ||= !grab.click || apart(from, to) >= LEAST_PIXELS / 2)) grab.move(inPixels(to));
   };
 
   const onPointerUp = (event: PointerEvent) => {
-    const [ended, placing] = [drag.current, player.projector.screenOf(tile)?.placing];
+    const [ended, to] = [drag.current, pointIn(event.currentTarget, event)];
     drag.current = null;
     setDrawn(null);
-    if (!ended?.draws || !placing || !drawn || Math.min(drawn[2], drawn[3]) < LEAST_PIXELS) return;
-    const onPicture = (point: Point) => toPicture(placing, inPixels(point)).map((share) => clamp(share, 0, 1)) as Point;
-    const region = spanned(onPicture(ended.from), onPicture(pointIn(event.currentTarget, event)));
-    if (region[2] > 0.001 && region[3] > 0.001) run(ended.draws, region.map((share) => share.toFixed(4)).join());
+    if (ended?.tool && drawn && Math.min(drawn[2], drawn[3]) >= LEAST_PIXELS)
+      applyTool(tile, ended.tool, spanned(inPixels(ended.from), inPixels(to)));
+    if (!ended?.grab?.click || ended.moved || ended.selects) return;
+    const earlier = click.current;
+    clearTimeout(earlier?.timer);
+    const act = () => ((click.current = null), ended.grab!.click!());
+    click.current =
+      earlier && apart(earlier.at, to) < LEAST_PIXELS ? null : { at: to, timer: setTimeout(act, DOUBLE_CLICK_MS) };
   };
 
   return { drawn, dragging: () => drag.current !== null, handlers: { onPointerDown, onPointerMove, onPointerUp } };

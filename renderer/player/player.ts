@@ -52,7 +52,12 @@ export class Player {
 
   constructor(secret: string, log: (text: string) => void) {
     const stage = startStage(secret, { ...this.#stageEvents(), log });
-    this.projector = new Projector(stage, this.grid, () => this.pictured.emit());
+    this.projector = new Projector(
+      stage,
+      this.grid,
+      () => this.pictured.emit(),
+      (a, b) => this.inStep(a, b),
+    );
     this.live = new LiveTiles(this, (tile) => void stage.hold(tile));
     this.#sound = new Sound((tile, fromMs, lengthMs) => stage.sound(tile, fromMs, lengthMs));
   }
@@ -121,6 +126,11 @@ export class Player {
 
   isOpen(tile: Tile): boolean {
     return this.#own.has(tile);
+  }
+
+  /** Both are open and show the same moment, so their pictures may be stitched. */
+  inStep(a: Tile, b: Tile): boolean {
+    return this.isOpen(a) && this.isOpen(b) && this.transportOf(a) === this.transportOf(b) && !a.footage === !b.footage;
   }
 
   async setSynced(synced: boolean): Promise<void> {
@@ -266,6 +276,9 @@ export class Player {
       status: (id, status) => find(id)?.live && this.live.status(find(id)!, status),
       reports: (id, reports) => find(id) && this.live.reports(find(id)!, reports),
       held: (id, held, frame) => find(id) && this.live.held(find(id)!, held, frame),
+      painter: (name) => {
+        if (this.projector.painter !== (this.projector.painter = name)) void this.refresh();
+      },
       showing: (changes) => {
         let restated = false;
         for (const [id, showing] of changes) {

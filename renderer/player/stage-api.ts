@@ -1,11 +1,12 @@
 import type { LiveStamp, LiveStatus } from '../../common/api/live.ts';
-import type { DropMode } from '../../common/api/settings.ts';
+import type { DewarpWith, DropMode } from '../../common/api/settings.ts';
 import type { Problem } from '../../common/errors.ts';
 import type { FrameData } from '../../common/frame-table.ts';
 import type { Report } from '../../common/overlays.ts';
 import type { Look, Size } from '../../common/picture.ts';
 import type { RecordingInfo, Source, VideoInfo } from '../../common/recording.ts';
 import type { Clock } from './clock.ts';
+import type { Warp } from './warp.ts';
 
 // The page decides what time it is. The stage, in a worker, gets the pictures of that time onto the screen.
 
@@ -21,16 +22,17 @@ export interface Cue {
   mode: Mode;
   /** The user is stepping backward, so the frames before this one are wanted next. */
   steppingBack: boolean;
-  /** The tile's size in device pixels. Null if it is hidden, and then nothing is decoded. */
+  /** The size that its pictures are wanted at, in device pixels. Null if it is hidden, and then nothing is decoded. */
   box: Size | null;
   look: Pick<Look, 'widen' | 'stretch' | 'deinterlace'>;
   /** It is zoomed, so every picture is wanted at full resolution. */
   whole: boolean;
+  warp: Warp | null;
   decoding: Decoding;
 }
 
 /** For a stream that is watched as it comes. With `overlays`, its pictures wait for the reports about them. */
-export type LiveCue = Pick<Cue, 'tile' | 'box' | 'look' | 'whole' | 'decoding'> & {
+export type LiveCue = Pick<Cue, 'tile' | 'box' | 'look' | 'whole' | 'warp' | 'decoding'> & {
   video: VideoInfo;
   overlays: boolean;
 };
@@ -42,9 +44,12 @@ export interface Decoding {
   drop: DropMode;
   /** Slow play fades from each frame to the next. */
   smooth: boolean;
+  dewarpWith: DewarpWith;
 }
 
 export type DecoderName = 'webcodecs' | 'engine';
+
+export type PainterName = 'gpu' | 'cpu';
 
 /** What a tile has on screen. */
 export interface Showing {
@@ -68,6 +73,8 @@ export interface StageApi {
   /** Resolves once each of these tiles has written what its latest cue asks for. */
   cue(cues: Cue[]): Promise<void>;
   watch(cues: LiveCue[]): void;
+  /** Moves a dewarped tile's views, with none of a cue's other work. */
+  turn(tile: number, warp: Warp): void;
   /** Stops watching a stream, and opens its last moments as footage. */
   hold(tile: number): void;
   /** Of a stream that is being watched, it gives whatever has come since the last call. */
@@ -81,5 +88,7 @@ export interface StageEvents {
   status(tile: number, status: LiveStatus): void;
   reports(tile: number, reports: Report[]): void;
   held(tile: number, held: string | null, frame: number): void;
+  /** What dewarps. */
+  painter(name: PainterName): void;
   log(text: string): void;
 }

@@ -1,4 +1,7 @@
 import { CONNECTING, type LiveStatus } from '../../common/api/live.ts';
+import type { Turning } from '../../common/dewarp/aim.ts';
+import { shapeOfPicture } from '../../common/dewarp/request.ts';
+import type { Dewarp } from '../../common/dewarp/settings.ts';
 import type { Problem } from '../../common/errors.ts';
 import type { FrameTable } from '../../common/frame-table.ts';
 import { type MotionEvent, type MotionQuery, USUAL_SENSITIVITY, WHOLE_PICTURE } from '../../common/motion.ts';
@@ -47,6 +50,15 @@ export class Tile {
   /** The window's zone. It stands in for the recording's own where that is not known. */
   siteOffsetMinutes = 0;
   view: View = PLAIN_VIEW;
+  /** Kept while it is not `dewarped`. */
+  dewarp: Dewarp | null = null;
+  dewarped = false;
+  turning: Turning | null = null;
+  calibrating = false;
+  /** The tiles that have the other pictures of its rig. */
+  partners: Tile[] = [];
+  /** It offers to dewarp. */
+  looksFisheye = false;
   /** Overlay files that the user has added, besides those found beside the recording. */
   overlayFiles: string[] = [];
   /** Null until they are wanted and read. */
@@ -68,6 +80,11 @@ export class Tile {
 
   get video(): VideoInfo | null {
     return (this.footage?.info ?? this.live)?.video ?? null;
+  }
+
+  /** Width over height of its picture, and then of its partners'. */
+  get shapes(): number[] {
+    return [this, ...this.partners].map(({ video }) => shapeOfPicture(video ?? this.video!));
   }
 
   get soundOnly(): boolean {

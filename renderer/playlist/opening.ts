@@ -7,6 +7,7 @@ import { engine } from '../app/engine.ts';
 import { player } from '../app/player.ts';
 import { notify, reportError, setLanguage, setUi, ui } from '../app/store.ts';
 import { positionOf } from '../commands/typed-time.ts';
+import { dewarpAsAsked } from '../dewarp/dewarping.ts';
 import type { Tile } from '../player/tile.ts';
 import type { Transport } from '../player/transport.ts';
 import { forgetFailedPreviews } from '../previews/loader.ts';
@@ -72,7 +73,10 @@ function listOtherChannels(tiles: Tile[]): Source[] {
 }
 
 /** New footage starts playing, unless it joins others in sync, whose clock it follows. */
-async function begin(tiles: Tile[], { paused, at }: Pick<Launch, 'paused' | 'at'>): Promise<void> {
+async function begin(tiles: Tile[], { paused, at, view }: Pick<Launch, 'paused' | 'at' | 'view'>): Promise<void> {
+  // A stream may never give the picture that its circle is to be found in.
+  const dewarping = view && dewarpAsAsked(tiles, view);
+  if (tiles.every((tile) => !tile.live && !isOpening(tile))) await dewarping;
   const ready = tiles.filter((tile) => tile.footage);
   const joins = player.synced && player.grid.tiles.some((tile) => tile.footage && !tile.live && !tiles.includes(tile));
   const start = async (transport: Transport) => {
@@ -191,8 +195,13 @@ export async function reopen(changes: [Tile, Source][]): Promise<Tile[]> {
     Object.assign(player.open(player.grid.slotOf(tile), source, tile.correctionMs), {
       view: tile.view,
       overlayFiles: tile.overlayFiles,
+      dewarp: tile.dewarp,
+      dewarped: tile.dewarped,
+      partners: tile.partners,
     }),
   );
+  for (const host of player.all)
+    host.partners = host.partners.map((old) => tiles[open.findIndex(([tile]) => tile === old)] ?? old);
   forgetFailedPreviews();
   await opened(tiles);
   addToPlaylist(tiles.filter((tile) => tile.footage ?? tile.live).map((tile) => tile.source));

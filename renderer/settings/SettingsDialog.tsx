@@ -1,6 +1,7 @@
 import { Tabs } from 'radix-ui';
 import { useState } from 'react';
 import {
+  DEWARP_WITH,
   DROP_MODES,
   NAME_FIELDS,
   ON_TOP_MODES,
@@ -74,6 +75,7 @@ function GeneralPage() {
       <Choice actions={choices('drop-frames', DROP_MODES)} hint="settings.drop-hint" />
       <Choice actions={choices('decoder', ['auto', 'engine'])} hint="settings.decoder-hint" />
       <Switch call={['hardware-decoding']} hint="settings.hardware-hint" />
+      <Choice actions={choices('dewarp-with', DEWARP_WITH)} hint="settings.dewarp-hint" />
       <Choice
         actions={choices('on-top', ON_TOP_MODES)}
         hint={statusOf(choice('on-top', 'never').call).enabled ? undefined : 'error.needs-desktop'}

@@ -1,6 +1,7 @@
 import { useEffect, useState } from 'react';
 import { streamName } from '../../common/address.ts';
 import { desktopSchema, type Equipment, type ShareRequest } from '../../common/api/live.ts';
+import type { Reshaping } from '../../common/dewarp/request.ts';
 import { toProblem, YaguraError } from '../../common/errors.ts';
 import { toRegion } from '../../common/motion.ts';
 import { isAddress } from '../../common/recording.ts';
@@ -8,8 +9,10 @@ import { engine } from '../app/engine.ts';
 import { player } from '../app/player.ts';
 import { changeSettings, reportError, ui, useWords } from '../app/store.ts';
 import { cameraName } from '../capture/capture.ts';
+import { dewarpNow, fullSizeOf } from '../dewarp/dewarping.ts';
 import { closeDialog, Confirm, Modal } from '../dialogs/Modal.tsx';
 import '../live/live.css';
+import type { Tile } from '../player/tile.ts';
 import { filtered } from '../playlist/filter.ts';
 import { startShare } from './shares.ts';
 import './shares.css';
@@ -22,6 +25,14 @@ const listedFiles = () =>
     .entries.map(({ source }) => source)
     .filter(({ path }) => !isAddress(path) && !ui().missing.has(path));
 
+const MOST_SHARED = 1920;
+
+/** Its views as they are now. */
+function viewToShare(tile: Tile): Reshaping {
+  if (tile.partners.length > 0) throw new YaguraError('rig-apart');
+  return { dewarp: dewarpNow(tile), size: fullSizeOf(tile, MOST_SHARED) };
+}
+
 export function ShareDialog() {
   const { t, problem } = useWords();
   const [[tile, files]] = useState(
@@ -32,6 +43,7 @@ export function ShareDialog() {
     what: (tile ? 'tile' : files.length > 0 ? 'playlist' : 'desktop') as What,
     name: '',
     loop: true,
+    dewarped: true,
     screen: '1',
     area: '',
     pointer: true,
@@ -52,7 +64,7 @@ export function ShareDialog() {
     value: form[name],
     onChange: (event: { target: { value: string } }) => change({ [name]: event.target.value }),
   });
-  const check = (name: 'loop' | 'pointer') => (
+  const check = (name: 'loop' | 'pointer' | 'dewarped') => (
     <label className="check">
       <input type="checkbox" checked={form[name]} onChange={() => change({ [name]: !form[name] })} />
       {t(`share.${name}`)}
@@ -92,6 +104,7 @@ export function ShareDialog() {
         bind,
         password: password || undefined,
         push: push.trim() || undefined,
+        reshaping: what === 'tile' && tile!.dewarped && form.dewarped ? viewToShare(tile!) : undefined,
       });
       closeDialog();
       await changeSettings({ shareInterface: bind });
@@ -123,6 +136,7 @@ export function ShareDialog() {
         ))}
       </div>
       {(what === 'playlist' || (what === 'tile' && !tile!.live)) && check('loop')}
+      {what === 'tile' && tile!.dewarped && check('dewarped')}
       {what === 'desktop' && (
         <>
           <div className="form-row">

@@ -66,10 +66,22 @@ function lateness(tile: Tile, { positionMs, playing, clock }: Transport) {
   return apartMs > (clock.running ? LATE_MS * Math.max(1, Math.abs(clock.rate) / 4) : 0) ? 'tile.late' : null;
 }
 
+/** A stitched picture is of one moment only if all of its parts are. */
+function stitchFault(tile: Tile) {
+  if (!tile.dewarped || tile.partners.length === 0) return null;
+  if (player.projector.warpOf(tile)?.partners.includes(null)) return 'dewarping.apart';
+  const isLate = (partner: Tile) =>
+    partner.footage ? lateness(partner, player.transportOf(partner)) === 'tile.late' : partner.live?.state !== 'live';
+  return tile.partners.some(isLate) ? 'dewarping.part-late' : null;
+}
+
 /** Marks a picture that is not the one the clock names. It fades in late, so an ordinary seek never shows it. */
 function Lateness({ tile }: { tile: Tile }) {
   const { t } = useWords();
-  const reason = useReadout([ticked, player.pictured], () => lateness(tile, player.transportOf(tile)));
+  const reason = useReadout(
+    [ticked, player.pictured],
+    () => lateness(tile, player.transportOf(tile)) ?? stitchFault(tile),
+  );
   return reason && <p className="tile-late">{t(reason)}</p>;
 }
 
@@ -92,7 +104,13 @@ export function TileMessage({ tile }: { tile: Tile }) {
       </div>
     );
   }
-  if (tile.live && !tile.footage) return <LiveMessage tile={tile} />;
+  if (tile.live && !tile.footage)
+    return (
+      <>
+        <LiveMessage tile={tile} />
+        {tile.partners.length > 0 && <Lateness tile={tile} />}
+      </>
+    );
   if (tile.soundOnly) return <SoundOnly tile={tile} />;
   if (state === 'blank') return <NoFootage tile={tile} />;
   if (state === 'hidden') return null;

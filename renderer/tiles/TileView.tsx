@@ -6,6 +6,7 @@ import { useUi, useWords } from '../app/store.ts';
 import { run } from '../commands/registry.ts';
 import { CommandButton } from '../controls/CommandButton.tsx';
 import { FileName } from '../controls/FileName.tsx';
+import { DewarpOffer, PortMarks } from '../dewarp/PortMarks.tsx';
 import { OverlayCanvas } from '../overlays/OverlayCanvas.tsx';
 import { Navigator } from '../picture/Navigator.tsx';
 import { useGestures } from '../picture/use-gestures.ts';
@@ -140,15 +141,16 @@ export function TileView({ tile }: { tile: Tile }) {
   const surface = useRef<HTMLElement>(null);
   const { drawn, dragging, handlers } = useGestures(tile, surface);
   useLayoutEffect(() => (screen ? screen.mount(picture.current!) : picture.current!.replaceChildren()), [screen]);
-  const zoomed = tile.view.zoom > 1 && Boolean(tile.video);
+  const zoomed = tile.view.zoom > 1 && !tile.dewarped && Boolean(tile.video);
+  const wall = useUi((state) => state.wall);
 
   return (
     <Slot
       ref={surface}
       slot={slot}
       cell={grid.cellOf(tile)}
-      data-zoomed={zoomed || undefined}
-      draggable={pane.enlarged === null && grid.slots.length > 1 && !zoomed}
+      data-movable={zoomed || tile.dewarped || undefined}
+      draggable={pane.enlarged === null && grid.slots.length > 1}
       onDragStart={(event) => (dragging() ? event.preventDefault() : startDrag(event, { slot }))}
       onDoubleClick={() => (pane.layout > 1 ? run('enlarge', number) : run('fullscreen'))}
       {...handlers}
@@ -156,7 +158,9 @@ export function TileView({ tile }: { tile: Tile }) {
       <div className="tile-picture" ref={picture} />
       {tile.view.gamma !== 100 && <GammaFilter gamma={tile.view.gamma} />}
       {tile.video && <OverlayCanvas tile={tile} />}
+      {tile.dewarped && tile.video && <PortMarks tile={tile} />}
       <TileMessage tile={tile} />
+      {tile.looksFisheye && !wall && <DewarpOffer tile={tile} />}
       {tile.showing.smoothed && <p className="tile-late tile-smoothed">{t('tile.smoothed')}</p>}
       {zoomed && <Navigator tile={tile} />}
       {drawn && (

@@ -6,7 +6,8 @@ import { player } from '../app/player.ts';
 import { notify, reportError, setUi, ui } from '../app/store.ts';
 import { closeOtherWindows, openWindow } from '../app/windows.ts';
 import { setBookmarks } from '../bookmarks/bookmarks.ts';
-import type { Tile } from '../player/tile.ts';
+import { dewarpNow } from '../dewarp/dewarping.ts';
+import { Tile } from '../player/tile.ts';
 import { addToPlaylist, noteRecent } from '../playlist/list.ts';
 import { opened, saveCorrection } from '../playlist/opening.ts';
 
@@ -17,6 +18,7 @@ export async function saveWorkspace(path: string, replace: boolean): Promise<voi
   const paths = new Set(
     [...playlist, ...player.all.map((tile) => tile.source)].flatMap(({ path: first, more = [] }) => [first, ...more]),
   );
+  const order = grid.panes.flatMap(({ places }) => places.filter((tile) => tile !== null));
   const windows = grid.panes.map(({ layout, places }) => ({
     layout,
     tiles: places.flatMap((tile, slot) => {
@@ -27,6 +29,15 @@ export async function saveWorkspace(path: string, replace: boolean): Promise<voi
         source: tile.source,
         offsetMs: tile.correctionMs,
         view: tile.view,
+        dewarping: tile.dewarp
+          ? {
+              on: tile.dewarped,
+              dewarp: dewarpNow(tile),
+              partners: tile.partners.map((partner) =>
+                order.includes(partner) ? order.indexOf(partner) : order.length,
+              ),
+            }
+          : undefined,
         overlayFiles: tile.overlayFiles,
         elapsedMs,
         datedAt: tile.footage?.info.start.source === 'file-date' ? tile.footage.info.start.at : undefined,
@@ -79,6 +90,12 @@ export async function openWorkspace(path: string): Promise<void> {
     grid.selected = grid.firstSlotOf(pane);
     grid.setLayout(layout, pane);
   }
+  const all = placed.map(({ tile }) => tile);
+  for (const { tile, dewarping } of placed) {
+    // A partner that was closed is stood in for by a tile that is not open, so the others keep their sensors.
+    const partners = dewarping?.partners.map((at) => all[at] ?? new Tile(0, tile.source));
+    if (dewarping) Object.assign(tile, { dewarp: dewarping.dewarp, dewarped: dewarping.on, partners });
+  }
   await player.arrange(() => (grid.selected = Math.min(selected, grid.slots.length - 1)));
 
   const theirs = new Set(bookmarks.map(({ id }) => id));
@@ -91,7 +108,7 @@ export async function openWorkspace(path: string): Promise<void> {
   for (const { source, offsetMs } of placed) await saveCorrection(source, { offsetMs });
   await noteRecent([path]);
 
-  await opened(placed.map(({ tile }) => tile));
+  await opened(all);
   await Promise.all(placed.map(({ tile, datedAt }) => keepDate(tile, datedAt)));
   const leading = placed.filter(({ tile }) => tile.footage && (!sync || tile === player.lead));
   await Promise.all(

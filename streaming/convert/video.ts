@@ -1,6 +1,7 @@
 import { AV_CODEC_ID_H264 } from 'node-av/constants';
 import type { Frame } from 'node-av/lib';
 import { type Problem, toProblem } from '../../common/errors.ts';
+import type { Dewarper } from '../../media/dewarper.ts';
 import { parameterSets } from '../../media/formats/bitstream.ts';
 import { LiveDecoder } from '../live-decoder.ts';
 import type { Lease } from '../on-demand.ts';
@@ -18,12 +19,15 @@ export class VideoConversion extends Conversion {
   problem: Problem | null = null;
   readonly #decoder: LiveDecoder;
   readonly #encoder = new LiveEncoder();
+  readonly #dewarper: Dewarper | undefined;
   #tracks: { from: Tracks; to: Tracks } | undefined;
   /** Sound waits for the pictures that it goes with. */
   #held: LivePacket[] = [];
 
-  constructor(source: Lease<Stream>, name: string) {
+  /** It disposes of the dewarper. */
+  constructor(source: Lease<Stream>, name: string, dewarper?: Dewarper) {
     super();
+    this.#dewarper = dewarper;
     this.#decoder = new LiveDecoder(
       name,
       (...args) => this.#encode(...args),
@@ -34,7 +38,7 @@ export class VideoConversion extends Conversion {
 
   protected take(packet: LivePacket): void {
     const { codecId, webCodec, interlaced } = packet.tracks.video;
-    this.active = codecId !== AV_CODEC_ID_H264 || (!webCodec && !interlaced);
+    this.active = this.#dewarper !== undefined || codecId !== AV_CODEC_ID_H264 || (!webCodec && !interlaced);
     if (!this.active) this.broadcast.publish(packet);
     else if (packet.track === 'video') this.#decoder.push(packet);
     else this.#held = [...this.#held.slice(-MOST_HELD), packet];
@@ -44,10 +48,12 @@ export class VideoConversion extends Conversion {
     const heard = this.#held.filter(({ pts }) => pts <= source.pts);
     this.#held = this.#held.slice(heard.length);
     if (behind > MOST_BEHIND || !this.active) return;
-    for (const { data, key } of await this.#encoder.encode(frame, source.pts)) {
+    await this.#dewarper?.load(0, frame, source.tracks.video);
+    for (const { data, key } of await this.#encoder.encode(this.#dewarper?.draw() ?? frame, source.pts)) {
       if (key && this.#tracks?.from !== source.tracks) {
         const video = {
           ...source.tracks.video,
+          ...this.#dewarper?.video,
           ...this.#encoder.size,
           codec: 'h264',
           codecId: AV_CODEC_ID_H264,
@@ -64,6 +70,6 @@ export class VideoConversion extends Conversion {
 
   override [Symbol.dispose](): void {
     super[Symbol.dispose]();
-    void this.#decoder.close().then(() => this.#encoder[Symbol.dispose]());
+    void this.#decoder.close().then(() => [this.#encoder, this.#dewarper].forEach((part) => part?.[Symbol.dispose]()));
   }
 }

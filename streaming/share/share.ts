@@ -2,6 +2,7 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import { AV_CODEC_ID_AAC, AV_CODEC_ID_H264, AV_CODEC_ID_HEVC, type AVCodecID } from 'node-av/constants';
 import { LIVE_LIMITS, type LiveStatus, type ShareState } from '../../common/api/live.ts';
 import { YaguraError } from '../../common/errors.ts';
+import type { Dewarper } from '../../media/dewarper.ts';
 import type { Stream } from '../convert/conversion.ts';
 import { SoundConversion } from '../convert/sound.ts';
 import { VideoConversion } from '../convert/video.ts';
@@ -21,6 +22,8 @@ export interface ShareOptions {
   runs: 'always' | 'once' | 'watched';
   /** Its pictures change codec, which RTSP cannot follow. */
   mixedVideo?: boolean;
+  /** Every viewer gets what this makes of the pictures, and none the pictures themselves. */
+  newDewarper?: () => Dewarper;
 }
 
 /** A viewer's place. Disposing of it gives that up. */
@@ -61,7 +64,10 @@ export class Share {
     this.password = options.password;
     this.#original = new OnDemand(() => this.#open(), LINGER_MS);
     this.#withAac = new OnDemand(() => new SoundConversion(this.#original.lease()), LINGER_MS);
-    this.#compatible = new OnDemand(() => new VideoConversion(this.#withAac.lease(), this.name), LINGER_MS);
+    this.#compatible = new OnDemand(
+      () => new VideoConversion(this.#withAac.lease(), this.name, options.newDewarper?.()),
+      LINGER_MS,
+    );
     this.hls = new OnDemand(() => new HlsOutput(this.compatible()), HLS_LINGER_MS);
     if (options.runs === 'always') this.#kept = this.#original.lease();
   }
@@ -79,7 +85,10 @@ export class Share {
   async nearest(sounds: AVCodecID[] = []): Promise<Rendition> {
     using original = await this.withTracks(this.#original.lease());
     const { video, audio } = original.tracks;
-    const videoFits = !this.#options.mixedVideo && [AV_CODEC_ID_H264, AV_CODEC_ID_HEVC].includes(video.codecId);
+    const videoFits =
+      !this.#options.mixedVideo &&
+      !this.#options.newDewarper &&
+      [AV_CODEC_ID_H264, AV_CODEC_ID_HEVC].includes(video.codecId);
     const soundFits = !audio || [AV_CODEC_ID_AAC, ...sounds].includes(audio.codecId);
     return await this.withTracks((!videoFits ? this.#compatible : soundFits ? this.#original : this.#withAac).lease());
   }

@@ -1,8 +1,12 @@
 import { PassThrough } from 'node:stream';
 import type { ShareRequest, ShareState } from '../../common/api/live.ts';
+import type { Remapper } from '../../common/dewarp/remapper.ts';
+import { checkReshaping } from '../../common/dewarp/request.ts';
 import { YaguraError } from '../../common/errors.ts';
 import { Queue } from '../../common/queue.ts';
 import type { Source } from '../../common/recording.ts';
+import { Dewarper } from '../../media/dewarper.ts';
+import { Recording } from '../../media/recording.ts';
 import type { OpenOptions } from '../../media/sources/part.ts';
 import { Hub } from '../hub.ts';
 import type { Hubs } from '../hubs.ts';
@@ -36,6 +40,13 @@ interface Running {
   picked?: PassThrough;
 }
 
+interface Tools {
+  hubs: Hubs;
+  opening: OpenOptions;
+  newRemapper: () => Remapper;
+  assets: string;
+}
+
 type Origin = Pick<ShareOptions, 'source' | 'runs' | 'mixedVideo'>;
 
 const MOST_PICKED_BYTES = 64 << 20;
@@ -48,11 +59,11 @@ const own = (input: Input) => (): Lease<Hub> => {
 
 /** The running shares. Servers listen only while they have one to serve. */
 export class Sharing {
-  readonly #tools: { hubs: Hubs; opening: OpenOptions; assets: string };
+  readonly #tools: Tools;
   readonly #running = new Map<string, Running>();
   readonly #queue = new Queue();
 
-  constructor(tools: { hubs: Hubs; opening: OpenOptions; assets: string }) {
+  constructor(tools: Tools) {
     this.#tools = tools;
   }
 
@@ -63,7 +74,9 @@ export class Sharing {
       const listeners = await this.#listenersFor(plan);
       if (listeners.directory.find(plan.key)) throw new YaguraError('share-taken', { name: plan.name });
       const cleanup = new DisposableStack();
-      const share = cleanup.use(new Share({ ...plan, ...origin }));
+      const { reshaping } = plan;
+      const newDewarper = reshaping && (() => new Dewarper(this.#tools.newRemapper(), reshaping));
+      const share = cleanup.use(new Share({ ...plan, ...origin, newDewarper }));
       listeners.directory.shares.add(share);
       const made = {
         plan,
@@ -116,9 +129,11 @@ export class Sharing {
     );
   }
 
-  async #originOf({ source, name, access, earlier }: SharePlan, picked?: PassThrough): Promise<Origin> {
+  async #originOf({ source, name, access, earlier, reshaping }: SharePlan, picked?: PassThrough): Promise<Origin> {
     const ofFiles = async (sources: Source[], loop: boolean): Promise<Origin> => {
       const survey = await surveyFiles(sources, this.#tools.opening);
+      await using first = reshaping ? await Recording.open(sources[0]!, this.#tools.opening) : null;
+      if (first?.video) checkReshaping(reshaping!, first.video);
       return {
         source: own(filesInput(name, sources, loop, survey, this.#tools.opening)),
         runs: loop ? 'always' : 'once',
@@ -138,7 +153,8 @@ export class Sharing {
     // Only a web address can turn out to be a file.
     if (earlier && !access?.url.startsWith('http')) return origin;
     using trial = origin.source();
-    const { path } = await (earlier ? trial.value.ready().catch(() => trial.value.status) : trial.value.ready());
+    const { path, video } = await (earlier ? trial.value.ready().catch(() => trial.value.status) : trial.value.ready());
+    if (reshaping && video) checkReshaping(reshaping, video);
     return path ? await ofFiles([{ path, channel: 1 }], source.kind === 'live' && source.loop === true) : origin;
   }
 }

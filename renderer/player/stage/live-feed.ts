@@ -49,6 +49,7 @@ export class LiveFeed {
   /** Null stops it, and leaves the last picture on the screen. */
   setCue(cue: LiveCue | null): void {
     const fresh = !this.#cue;
+    if (cue?.decoding.hardware === false && this.#web?.hardware) this.#dropDecoder();
     this.#cue = cue;
     if (cue && !cue.box && this.#output.hide()) this.#events.shown(true);
     this.#ask(fresh);
@@ -86,13 +87,17 @@ export class LiveFeed {
         }
       : null);
     if (wish?.decoder !== before?.decoder) {
-      this.#web?.close();
-      this.#web = undefined;
+      this.#dropDecoder();
       this.#beat.feeds[wish ? 'add' : 'delete'](this);
       for (const { picture } of this.#waiting.splice(0)) picture.close();
     }
     if (cue && (always || JSON.stringify(wish) !== JSON.stringify(before)))
       this.#link.tell({ op: 'watch', reader: this.#reader, wish });
+  }
+
+  #dropDecoder(): void {
+    this.#web?.close();
+    this.#web = undefined;
   }
 
   #enqueue(picture: VideoFrame, stamp: LiveStamp): void {

@@ -41,6 +41,10 @@ export class LiveWebDecoder {
       .catch((error: unknown) => this.#fail(error));
   }
 
+  get hardware(): boolean {
+    return this.#support?.hardware ?? false;
+  }
+
   push(data: Uint8Array, key: boolean, stamp: LiveStamp): void {
     if (this.#stamps.size === 0 && this.#shownAt < 0 && !key) return;
     const chunk = new EncodedVideoChunk({ type: key ? 'key' : 'delta', timestamp: stamp.serial, data });

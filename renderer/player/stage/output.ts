@@ -9,11 +9,16 @@ const BLACK = new Uint8Array([16, 16, 16, 16, 128, 128]);
 /** Writes pictures to a tile's video track, and remembers what is on it. */
 export class Output {
   showing: Showing = { state: 'waiting', frame: null, stamp: -1, decoder: null };
+  /** The picture that is shown, before any dewarping. */
+  source: VideoFrame | null = null;
+  readonly #divert: () => boolean;
   readonly #writer: WritableStreamDefaultWriter<VideoFrame>;
   #shown: Shelved | null | undefined;
   #share: number | undefined;
 
-  constructor(track: WritableStream<VideoFrame>) {
+  /** `divert` hears of each new source, and says whether something else will write what is to be seen of it. */
+  constructor(track: WritableStream<VideoFrame>, divert: () => boolean) {
+    this.#divert = divert;
     this.#writer = track.getWriter();
   }
 
@@ -33,8 +38,6 @@ export class Output {
         ? mix(picture, blend, newStamp())
         : new VideoFrame(picture, ownSize(picture));
     const { timestamp } = frame;
-    // The track closes each frame that it takes.
-    this.#writer.write(frame).catch(() => frame.close());
     const state = shelved ? (shelved.picture ? 'picture' : 'damaged') : 'blank';
     this.showing = {
       state,
@@ -43,6 +46,8 @@ export class Output {
       ...manner,
       decoder: shelved?.decoder ?? this.showing.decoder,
     };
+    this.#take(picture ? frame : null);
+    if (!picture) this.write(frame);
     return true;
   }
 
@@ -53,6 +58,21 @@ export class Output {
     this.#shown = undefined;
     const live = { ...stamp, delayMs: Date.now() - stamp.at };
     this.showing = { state: 'picture', frame: null, stamp: frame.timestamp, decoder, live };
+    this.#take(frame);
+  }
+
+  /** Gives the source another timestamp, for showing it again. False if there is none. */
+  restamp(): boolean {
+    if (this.source) this.showing = { ...this.showing, stamp: newStamp() };
+    return this.source !== null;
+  }
+
+  writeSource(): void {
+    this.write(new VideoFrame(this.source!, { timestamp: this.showing.stamp }));
+  }
+
+  /** The track closes each frame that it takes. */
+  write(frame: VideoFrame): void {
     this.#writer.write(frame).catch(() => frame.close());
   }
 
@@ -66,7 +86,14 @@ export class Output {
   }
 
   close(): void {
+    this.#take(null);
     this.#writer.abort().catch(() => undefined);
+  }
+
+  #take(source: VideoFrame | null): void {
+    this.source?.close();
+    this.source = source;
+    if (!this.#divert() && source) this.write(source.clone());
   }
 }
 

@@ -4,8 +4,10 @@ import { isAddress, type Source } from '../../../common/recording.ts';
 import { clamp } from '../../../common/time/units.ts';
 import { now } from '../clock.ts';
 import type { Cue, LiveCue, Showing, StageApi, StageEvents } from '../stage-api.ts';
+import type { Warp } from '../warp.ts';
 import { DecoderPair } from './decoder-pair.ts';
 import type { Footage } from './decoder.ts';
+import { Easels } from './dewarp/easels.ts';
 import { type Conditions, Feed } from './feed.ts';
 import { Link, type ReaderEvent } from './link.ts';
 import { LiveBeat } from './live-beat.ts';
@@ -41,6 +43,7 @@ export class Stage implements StageApi {
   #reportTimer: ReturnType<typeof setTimeout> | undefined;
   readonly #events: StageEvents;
   readonly #tiles = new Map<number, StageTile>();
+  readonly #easels: Easels;
   readonly #conditions: Conditions = { budgetBytes: BUDGET_BYTES, strained: false };
   #waiters: { tiles: number[]; resolve(): void }[] = [];
   #timer: ReturnType<typeof setTimeout> | undefined;
@@ -50,10 +53,12 @@ export class Stage implements StageApi {
     this.#secret = secret;
     this.#links = { media: new Link(secret, false) };
     this.#events = events;
+    this.#easels = new Easels((id) => this.#tiles.get(id)?.output, events);
   }
 
   attach(id: number, source: Source, track: WritableStream<VideoFrame>): void {
-    const [output, isLive] = [new Output(track), isAddress(source.path)];
+    const output = new Output(track, () => this.#easels.take(id, this.#tiles.get(id)?.cue?.mode === 'still'));
+    const isLive = isAddress(source.path);
     const link = isLive ? (this.#links.live ??= new Link(this.#secret, true)) : this.#links.media;
     const events = {
       shown: (urgent: boolean) => this.#report(id, urgent),
@@ -72,6 +77,7 @@ export class Stage implements StageApi {
     const tile = this.#tiles.get(id);
     if (!tile) return;
     this.#tiles.delete(id);
+    this.#easels.remove(id);
     tile.live?.setCue(null);
     for (const part of [tile.feed, tile.decoders, tile.output]) part?.close();
     tile.link.close(id);
@@ -80,6 +86,7 @@ export class Stage implements StageApi {
   }
 
   cue(cues: Cue[]): Promise<void> {
+    this.#easels.follow(cues);
     for (const cue of cues) {
       const tile = this.#tiles.get(cue.tile);
       if (tile) Object.assign(tile, { cue, pace: cue.clock.running ? tile.pace : undefined });
@@ -92,6 +99,7 @@ export class Stage implements StageApi {
   }
 
   watch(cues: LiveCue[]): void {
+    this.#easels.follow(cues);
     for (const cue of cues) {
       const tile = this.#tiles.get(cue.tile);
       if (tile?.footage) {
@@ -102,6 +110,10 @@ export class Stage implements StageApi {
       }
       tile?.live?.setCue(cue);
     }
+  }
+
+  turn(tile: number, warp: Warp): void {
+    this.#easels.turn(tile, warp);
   }
 
   hold(reader: number): void {

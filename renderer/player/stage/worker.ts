@@ -9,6 +9,7 @@ self.onmessage = ({ data: secret }: MessageEvent<string>) => {
     detach: (tile) => stage.detach(tile),
     cue: (cues) => stage.cue(cues),
     watch: (cues) => stage.watch(cues),
+    turn: (...args) => stage.turn(...args),
     hold: (tile) => stage.hold(tile),
     sound: (...args) => stage.sound(...args),
   };
@@ -23,6 +24,7 @@ self.onmessage = ({ data: secret }: MessageEvent<string>) => {
     status: (...args) => void page.status.asEvent(...args),
     reports: (...args) => void page.reports.asEvent(...args),
     held: (...args) => void page.held.asEvent(...args),
+    painter: (name) => void page.painter.asEvent(name),
     log: (text) => void page.log.asEvent(text),
   });
 };
