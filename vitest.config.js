@@ -2,8 +2,10 @@ import { defineConfig } from 'vitest/config';
 
 // Waits end when their condition holds, so these limits matter only when something is broken.
 const patience = { testTimeout: 180_000, hookTimeout: 180_000, expect: { poll: { timeout: 30_000, interval: 30 } } };
+// Node runs the sources as they are. Through Vite's runner, every call to another module goes by a getter.
+const experimental = { viteModuleRunner: false, nodeLoader: false };
 const project = (name, include, more) => ({
-  test: { name, include, env: { TZ: 'UTC', LC_ALL: 'C' }, ...patience, ...more },
+  test: { name, include, env: { TZ: 'UTC', LC_ALL: 'C' }, experimental, maxWorkers: 2, ...patience, ...more },
 });
 
 // These watch play as it runs, so each has the processors to itself.
@@ -12,14 +14,10 @@ const PACED = ['test/window/{sync,sound,playing,moving}.test.ts'];
 export default defineConfig({
   test: {
     projects: [
-      project('engine', ['test/{unit,media,cli}/*.test.ts'], { sequence: { groupOrder: 0 } }),
-      project('streams', ['test/streaming/*.test.ts'], {
-        maxConcurrency: 4,
-        maxWorkers: 2,
-        sequence: { groupOrder: 1 },
-      }),
-      project('window', ['test/window/*.test.ts'], { exclude: PACED, maxWorkers: 2, sequence: { groupOrder: 1 } }),
-      project('paced', PACED, { fileParallelism: false, sequence: { groupOrder: 2 } }),
+      project('window', ['test/window/*.test.ts'], { exclude: PACED }),
+      project('streams', ['test/streaming/*.test.ts'], { maxConcurrency: 4 }),
+      project('engine', ['test/{unit,media,cli}/*.test.ts']),
+      project('paced', PACED, { maxWorkers: 1, sequence: { groupOrder: 1 } }),
     ],
   },
 });

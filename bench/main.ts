@@ -1,6 +1,7 @@
 // npm run bench -- [NAME...] [--rounds N] [--json]
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
+import { benchFisheye } from './fisheye.ts';
 import { benchIndex } from './indexing.ts';
 import { benchLength } from './length.ts';
 import { benchDelay, benchLiveWall, benchRelay, benchViewers } from './live.ts';
@@ -21,6 +22,7 @@ const BENCHMARKS: Record<string, (rounds: number) => Promise<Finding>> = {
   '16-live': benchLiveWall,
   relay: benchRelay,
   viewers: benchViewers,
+  fisheye: benchFisheye,
 };
 
 const { values, positionals } = parseArgs({

@@ -6,8 +6,15 @@ import { VirtualScreen } from './instruments/virtual-screen.ts';
 export type Player = 'mpv' | 'mpv-live' | 'yagura';
 
 export const YAGURA = join(import.meta.dirname, '../bin/yagura.js');
-const SCREEN = { width: 1920, height: 1080 };
-const MPV_TUNING = ['--no-config', '--vo=x11', '--profile=sw-fast', '--vd-lavc-threads=1', '--no-audio', '--no-osc'];
+export const SCREEN = { width: 1920, height: 1080 };
+export const MPV_TUNING = [
+  '--no-config',
+  '--vo=x11',
+  '--profile=sw-fast',
+  '--vd-lavc-threads=1',
+  '--no-audio',
+  '--no-osc',
+];
 
 export function temporaryHome(): Disposable & { path: string } {
   const path = mkdtempSync(join(tmpdir(), 'yagura-bench-'));
@@ -20,7 +27,7 @@ export async function withWall<Result>(
   files: string[],
   home: string,
   measure: (screen: VirtualScreen) => Promise<Result>,
-  bare = true,
+  { bare = true, options = [] }: { bare?: boolean; options?: string[] } = {},
 ): Promise<Result> {
   await using screen = await VirtualScreen.open(SCREEN);
   const side = Math.ceil(Math.sqrt(files.length));
@@ -41,6 +48,7 @@ export async function withWall<Result>(
       '--sync',
       '--size',
       `${SCREEN.width}x${SCREEN.height}`,
+      ...options,
       ...files,
     ];
     screen.start(process.execPath, [YAGURA, ...args], {

@@ -102,7 +102,7 @@ export async function benchPlaylist(rounds: number): Promise<Finding> {
         fps: (await watching).length / 5,
       };
     };
-    return await withWall('yagura', [repeatedFootage(15)], home.path, watch, false);
+    return await withWall('yagura', [repeatedFootage(15)], home.path, watch, { bare: false });
   });
   return {
     name: 'playlist',

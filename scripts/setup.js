@@ -52,7 +52,17 @@ export function ensurePackages() {
   });
 }
 
-const BUILD_INPUTS = ['common', 'locales', 'main', 'media', 'renderer', 'scripts', 'package-lock.json'];
+const BUILD_INPUTS = [
+  'common',
+  'locales',
+  'main',
+  'media',
+  'renderer',
+  'scripts',
+  'shaders',
+  'streaming',
+  'package-lock.json',
+];
 
 function fingerprint() {
   const hash = createHash('sha256');

@@ -1,6 +1,7 @@
+import { once } from 'node:events';
 import { YaguraError } from '../common/errors.ts';
 import { FrameTable } from '../common/frame-table.ts';
-import { marksOfReports, type Overlays } from '../common/overlays.ts';
+import { marksOfReports, type Overlays, type Report, STALE_MS } from '../common/overlays.ts';
 import type { RecordingInfo, VideoInfo } from '../common/recording.ts';
 import { localOffsetAt } from '../common/time/units.ts';
 import type { Decodable, Packets } from '../media/decode/frame-decoder.ts';
@@ -36,17 +37,28 @@ function wallTimes(packets: LivePacket[]): Map<LivePacket, number> {
   );
 }
 
+/** Reports come later than their pictures, so this waits for one about a later time, for as long as one may take. */
+async function reportsUpTo(hub: Hub, lastMs: number): Promise<Report[]> {
+  const signal = AbortSignal.timeout(STALE_MS + hub.analytics.lateMs);
+  while (hub.status.metadata && !signal.aborted && !hub.analytics.reports.some(({ atMs }) => atMs > lastMs))
+    await once(hub, 'reports', { signal }).catch(() => undefined);
+  return hub.analytics.reports;
+}
+
 /** What a hub has kept, held still, as a recording like any other. */
 export class Replay implements Playable {
   readonly name: string;
   readonly table: FrameTable;
   readonly video: VideoInfo;
   readonly info: RecordingInfo;
-  readonly overlays: Overlays;
+  /** They are ready once the reports about its last picture have come. */
+  readonly overlays: Promise<Overlays>;
   readonly #stored: LivePacket[];
   readonly #sound: { atMs: number; data: Buffer }[];
 
-  constructor({ name, broadcast: { history }, status, analytics }: Hub) {
+  constructor(hub: Hub) {
+    const { name, status } = hub;
+    const { history } = hub.broadcast;
     const stored = (this.#stored = history.filter(({ track }) => track === 'video'));
     if (stored.length === 0) throw new YaguraError('nothing-kept', { address: name });
     // Pictures that are shown before the first keyframe need ones that are gone.
@@ -87,11 +99,13 @@ export class Replay implements Playable {
     this.#sound = history
       .filter(({ track, tracks }) => track === 'audio' && JSON.stringify(tracks.audio) === JSON.stringify(audio))
       .map((packet) => ({ atMs: wall.get(packet)! - at, data: packet.data }));
-    const reports = analytics.reports.flatMap((report) => {
-      const frame = shown.findIndex(({ pts }) => pts >= report.atMs);
-      return frame < 0 || report.atMs < shown[0]!.pts - GAP_MS ? [] : { ...report, atMs: times[frame]! };
+    this.overlays = reportsUpTo(hub, shown.at(-1)!.pts).then((all) => {
+      const reports = all.flatMap((report) => {
+        const frame = shown.findIndex(({ pts }) => pts >= report.atMs);
+        return frame < 0 || report.atMs < shown[0]!.pts - GAP_MS ? [] : { ...report, atMs: times[frame]! };
+      });
+      return { marks: marksOfReports(reports).sort((a, b) => a.from - b.from), files: [], problems: [] };
     });
-    this.overlays = { marks: marksOfReports(reports).sort((a, b) => a.from - b.from), files: [], problems: [] };
     this.info = {
       format: status.protocol,
       channels: 1,

@@ -94,11 +94,17 @@ export function project({ lens, axes, centre, scale, region, reach, wraps }: Pro
   return [across, down, Math.min(inside, Math.min(down - region[1], region[1] + region[3] - down) / scale[1]) + EDGE];
 }
 
-export function directionAt({ lens, axes: [right, up, ahead], centre, scale }: Projection, point: Point): Vector {
+export function directionAt({ lens, axes, centre, scale }: Projection, point: Point): Vector {
+  // This runs for every node of a mesh, where taking arrays apart would cost more than the arithmetic.
+  const { 0: right, 1: up, 2: ahead } = axes;
   const u = (point[0] - centre[0]) / scale[0];
   const v = (centre[1] - point[1]) / scale[1];
   let x: number, y: number, z: number;
-  if (isRound(lens)) {
+  if (lens === 'rectilinear') {
+    z = 1 / Math.sqrt(1 + u * u + v * v);
+    x = u * z;
+    y = v * z;
+  } else if (isRound(lens)) {
     const radius = Math.sqrt(u * u + v * v);
     const angle = LAWS[lens].angle(radius);
     const shrink = Math.sin(angle) / Math.max(radius, 1e-9);

@@ -8,10 +8,10 @@ const NODE = 16;
 /** A layer is one plane of one sensor: mesh, samples, width and height as integers, then three floats of scale and period. */
 const LAYER = 32;
 /** A layer's share of the scratch memory: its corners in the present cell, its own address, and its samples of the cell. */
-const CELL = 336;
+const CELL = 1104;
 const SAMPLES = 80;
 /** The widest and highest that a cell can be. */
-const SIDE = 16;
+const SIDE = 32;
 
 function lerp(a: v128, b: v128, share: v128): v128 {
   return f32x4.add(a, f32x4.mul(f32x4.sub(b, a), share));
@@ -29,15 +29,6 @@ function along(corner: usize, shares: v128): v128 {
 /** How far across a cell the middles of four samples are. */
 function sharesFrom(x: i32, unit: v128): v128 {
   return f32x4.mul(f32x4.add(f32x4.splat(<f32>x), f32x4(0.5, 1.5, 2.5, 3.5)), unit);
-}
-
-/** Clamped. Adding 2^23 leaves a float's whole part in its low 23 bits, which is quicker than converting it. */
-function whole(values: v128, most: v128): v128 {
-  return f32x4.add(f32x4.pmin(f32x4.pmax(f32x4.splat(0), values), most), f32x4.splat(8388608));
-}
-
-function around(values: v128, turn: v128): v128 {
-  return f32x4.sub(values, f32x4.mul(turn, f32x4.floor(f32x4.div(f32x4.add(values, f32x4.splat(128)), turn))));
 }
 
 function put(target: usize, samples: v128, count: i32): void {
@@ -72,51 +63,103 @@ function gather(layers: usize, count: i32, node: i32, columns: i32, scratch: usi
   return found === 1 && covers ? -1 : found;
 }
 
-/** One layer's bilinear samples of a cell. It goes down strips eight wide, where places in 256ths move in even steps. */
-function sampleCell(cell: usize, step: i32, target: usize, targetStride: i32, width: i32, height: i32): void {
+function placeAt(corner: usize, across: f32, down: f32): f32 {
+  const top = load<f32>(corner) + (load<f32>(corner + NODE) - load<f32>(corner)) * across;
+  const bottom = load<f32>(corner + 32) + (load<f32>(corner + 48) - load<f32>(corner + 32)) * across;
+  return top + (bottom - top) * down;
+}
+
+/** Sample by sample, for the few cells that lie across a seam or a pole. */
+function sampleWideCell(cell: usize, step: i32, target: usize, targetStride: i32, width: i32, height: i32): void {
   const layer = load<usize>(cell, 64);
-  const upperRow = load<usize>(layer, 4);
   const stride = load<i32>(layer, 8);
   const period = load<f32>(layer, 24);
-  const right = f32x4.splat(<f32>((stride - 1) << 8));
-  const bottom = f32x4.splat(<f32>((load<i32>(layer, 12) - 1) << 8));
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x++) {
+      const across = (<f32>x + 0.5) / <f32>step;
+      const down = (<f32>y + 0.5) / <f32>step;
+      let left = placeAt(cell, across, down);
+      if (period > 0) left -= period * floor<f32>((left + 128) / period);
+      const u = min(max(<i32>left, 0), (stride - 1) << 8);
+      const v = min(max(<i32>placeAt(cell + 4, across, down), 0), (load<i32>(layer, 12) - 1) << 8);
+      const at = load<usize>(layer, 4) + (v >> 8) * stride + (u >> 8);
+      const upper = <i32>load<u8>(at) * (256 - (u & 255)) + <i32>load<u8>(at, 1) * (u & 255);
+      const lower = <i32>load<u8>(at + stride) * (256 - (u & 255)) + <i32>load<u8>(at + stride, 1) * (u & 255);
+      store<u8>(target + y * targetStride + x, (upper * (256 - (v & 255)) + lower * (v & 255) + 32768) >> 16);
+    }
+  }
+}
+
+/** Eight floats, rounded to 16 bits each. Adding 1.5 times 2^23 leaves the whole part in the low bits. */
+function toShorts(low: v128, high: v128): v128 {
+  const magic = f32x4.splat(12582912);
+  return i16x8.narrow_i32x4_s(i32x4.sub(f32x4.add(low, magic), magic), i32x4.sub(f32x4.add(high, magic), magic));
+}
+
+function toShort(value: i32): v128 {
+  return i16x8.splat(<i16>min(max(value, -32768), 32767));
+}
+
+function lowBytes(words: v128): v128 {
+  return i16x8.shr_u(i16x8.shl(words, 8), 8);
+}
+
+function fractions(places: v128): v128 {
+  return i16x8.shr_u(i16x8.shl(places, 8), 1);
+}
+
+/** One layer's bilinear samples of a cell. It goes down strips eight wide, in 256ths from the sample at its first corner. */
+function sampleCell(cell: usize, step: i32, target: usize, targetStride: i32, width: i32, height: i32): void {
+  const layer = load<usize>(cell, 64);
+  const stride = load<i32>(layer, 8);
+  const right = (stride - 1) << 8;
+  const bottom = (load<i32>(layer, 12) - 1) << 8;
+  const originX = min(max(<i32>load<f32>(cell), 0), right) & ~255;
+  const originY = min(max(<i32>load<f32>(cell, 4), 0), bottom) & ~255;
+  for (let corner = cell; corner < cell + 64; corner += NODE) {
+    const x = load<f32>(corner);
+    const isNear = abs(x - <f32>originX) < 32000 && abs(load<f32>(corner, 4) - <f32>originY) < 32000;
+    if (!isNear || (load<f32>(layer, 24) > 0 && (x < 0 || x > <f32>right))) {
+      sampleWideCell(cell, step, target, targetStride, width, height);
+      return;
+    }
+  }
+  const leastX = toShort(-originX);
+  const mostX = toShort(right - originX);
+  const leastY = toShort(-originY);
+  const mostY = toShort(bottom - originY);
   const strides = i32x4.splat((stride << 16) | 1);
-  const base = i32x4.splat(<i32>upperRow);
+  const base = i32x4.splat(load<i32>(layer, 4) + (originY >> 8) * stride + (originX >> 8));
   const unit = f32x4.splat(<f32>1 / <f32>step);
-  const half = f32x4.splat(0.5);
-  const lowByte = i16x8.splat(255);
   for (let x = 0; x < width; x += 8) {
     const shares0 = sharesFrom(x, unit);
     const shares1 = sharesFrom(x + 4, unit);
-    const dx0 = f32x4.mul(f32x4.sub(along(cell + 32, shares0), along(cell, shares0)), unit);
-    const dx1 = f32x4.mul(f32x4.sub(along(cell + 32, shares1), along(cell, shares1)), unit);
-    const dy0 = f32x4.mul(f32x4.sub(along(cell + 36, shares0), along(cell + 4, shares0)), unit);
-    const dy1 = f32x4.mul(f32x4.sub(along(cell + 36, shares1), along(cell + 4, shares1)), unit);
-    let across0 = f32x4.add(along(cell, shares0), f32x4.mul(dx0, half));
-    let across1 = f32x4.add(along(cell, shares1), f32x4.mul(dx1, half));
-    let down0 = f32x4.add(along(cell + 4, shares0), f32x4.mul(dy0, half));
-    let down1 = f32x4.add(along(cell + 4, shares1), f32x4.mul(dy1, half));
+    const dx = toShorts(
+      f32x4.mul(f32x4.sub(along(cell + 32, shares0), along(cell, shares0)), unit),
+      f32x4.mul(f32x4.sub(along(cell + 32, shares1), along(cell, shares1)), unit),
+    );
+    const dy = toShorts(
+      f32x4.mul(f32x4.sub(along(cell + 36, shares0), along(cell + 4, shares0)), unit),
+      f32x4.mul(f32x4.sub(along(cell + 36, shares1), along(cell + 4, shares1)), unit),
+    );
+    const left = f32x4.splat(<f32>originX);
+    const top = f32x4.splat(<f32>originY);
+    let across = toShorts(f32x4.sub(along(cell, shares0), left), f32x4.sub(along(cell, shares1), left));
+    let down = toShorts(f32x4.sub(along(cell + 4, shares0), top), f32x4.sub(along(cell + 4, shares1), top));
+    across = i16x8.add(across, i16x8.shr_s(dx, 1));
+    down = i16x8.add(down, i16x8.shr_s(dy, 1));
     for (let y = 0, out = target + x; y < height; y++, out += targetStride) {
-      let x0 = across0;
-      let x1 = across1;
-      if (period > 0) {
-        x0 = around(x0, f32x4.splat(period));
-        x1 = around(x1, f32x4.splat(period));
-      }
-      x0 = whole(x0, right);
-      x1 = whole(x1, right);
-      const y0 = whole(down0, bottom);
-      const y1 = whole(down1, bottom);
-      across0 = f32x4.add(across0, dx0);
-      across1 = f32x4.add(across1, dx1);
-      down0 = f32x4.add(down0, dy0);
-      down1 = f32x4.add(down1, dy1);
-      // Column and row side by side in 16 bits each, multiplied by 1 and the stride and summed.
-      const columnBits = i32x4.splat(0xffff);
-      const places0 = v128.bitselect(i32x4.shr_u(x0, 8), i32x4.shl(y0, 8), columnBits);
-      const places1 = v128.bitselect(i32x4.shr_u(x1, 8), i32x4.shl(y1, 8), columnBits);
-      const low = i32x4.add(i32x4.dot_i16x8_s(places0, strides), base);
-      const high = i32x4.add(i32x4.dot_i16x8_s(places1, strides), base);
+      const u = i16x8.min_s(i16x8.max_s(across, leastX), mostX);
+      const v = i16x8.min_s(i16x8.max_s(down, leastY), mostY);
+      across = i16x8.add(across, dx);
+      down = i16x8.add(down, dy);
+      // Each column beside its row, multiplied by 1 and the stride and summed.
+      const columns = i16x8.shr_s(u, 8);
+      const rows = i16x8.shr_s(v, 8);
+      const first = v128.shuffle<i16>(columns, rows, 0, 8, 1, 9, 2, 10, 3, 11);
+      const second = v128.shuffle<i16>(columns, rows, 4, 12, 5, 13, 6, 14, 7, 15);
+      const low = i32x4.add(i32x4.dot_i16x8_s(first, strides), base);
+      const high = i32x4.add(i32x4.dot_i16x8_s(second, strides), base);
 
       // Each load takes a sample and its right neighbour. A lane's number must be a constant.
       let at: usize = i32x4.extract_lane(low, 0);
@@ -143,13 +186,10 @@ function sampleCell(cell: usize, step: i32, target: usize, targetStride: i32, wi
       at = i32x4.extract_lane(high, 3);
       upper = v128.load16_lane(at, upper, 7);
       lower = v128.load16_lane(at + stride, lower, 7);
-
-      const byte = i32x4.splat(255);
-      const acrossShare = i16x8.shl(i16x8.narrow_i32x4_u(v128.and(x0, byte), v128.and(x1, byte)), 7);
       const samples = mix(
-        mix(v128.and(upper, lowByte), i16x8.shr_u(upper, 8), acrossShare),
-        mix(v128.and(lower, lowByte), i16x8.shr_u(lower, 8), acrossShare),
-        i16x8.shl(i16x8.narrow_i32x4_u(v128.and(y0, byte), v128.and(y1, byte)), 7),
+        mix(lowBytes(upper), i16x8.shr_u(upper, 8), fractions(u)),
+        mix(lowBytes(lower), i16x8.shr_u(lower, 8), fractions(u)),
+        fractions(v),
       );
       if (width - x >= 8) v128.store64_lane(out, i8x16.narrow_i16x8_u(samples, samples), 0);
       else put(out, samples, width - x);
@@ -170,7 +210,8 @@ function blendCell(
 ): void {
   const unit = f32x4.splat(<f32>1 / <f32>step);
   const end = cells + count * CELL;
-  for (let cell = cells; cell < end; cell += CELL) sampleCell(cell, step, cell + SAMPLES, SIDE, (width + 7) & ~7, height);
+  for (let cell = cells; cell < end; cell += CELL)
+    sampleCell(cell, step, cell + SAMPLES, SIDE, (width + 7) & ~7, height);
   for (let y = 0; y < height; y++) {
     const down = f32x4.mul(f32x4.splat(<f32>y + 0.5), unit);
     for (let x = 0; x < width; x += 4) {
@@ -183,8 +224,8 @@ function blendCell(
         sums = f32x4.add(sums, f32x4.mul(weight, f32x4.convert_i32x4_s(samples)));
         weights = f32x4.add(weights, weight);
       }
-      const levels = v128.and(whole(f32x4.div(sums, weights), f32x4.splat(255)), i32x4.splat(255));
-      const words = i16x8.narrow_i32x4_u(levels, levels);
+      const levels = f32x4.div(sums, weights);
+      const words = toShorts(levels, levels);
       if (width - x >= 4) v128.store32_lane(target + y * stride + x, i8x16.narrow_i16x8_u(words, words), 0);
       else put(target + y * stride + x, words, width - x);
     }

@@ -38,7 +38,7 @@ interface Prepared {
 
 const PAGE_BYTES = 65_536;
 const LAYER_BYTES = 32;
-const SCRATCH_BYTES = 336;
+const SCRATCH_BYTES = 1104;
 const TABLE_BYTES = MAX_SENSORS * (LAYER_BYTES + SCRATCH_BYTES);
 
 function planesAt(at: number, size: Size): Plane[] {

@@ -68,7 +68,7 @@ const api: Omit<LiveProcessApi, 'useKeys'> = {
       ...rest,
     );
   },
-  overlays: async (source) => ({ overlays: (await replayOf(source)).overlays, times: [] }),
+  overlays: async (source) => ({ overlays: await (await replayOf(source)).overlays, times: [] }),
   async probe(access, measure) {
     using hub = hubs.lease(access);
     let status = await hub.value.ready();

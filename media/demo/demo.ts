@@ -33,8 +33,8 @@ const CAMERAS: DemoCamera[] = [
   { name: 'Shop', codec: 'h264', fps: 15, stretches: [[1, 18]], view: [[-3.5, 9.5, 5.4], [0.5, -0.5, 0], 82] },
   { name: 'Roof', codec: 'h265', fps: 10, stretches: [[3, 16]], view: [[9, 9.5, 15], [0, -1.5, 0], 66] },
   { name: 'CarPark', codec: 'h264', fps: 12.5, stretches: [[2, 14], [18, 20]], view: [[8, -17, 6], [0, -1, 0.9], 60] },
-  { name: 'Fisheye', codec: 'h264', fps: 10, stretches: [[2, 17]], view: { at: [-1.5, -0.5, 6], size: FISHEYE_SIZE, shoot: fisheye } },
-  { name: 'Panorama', codec: 'h264', fps: 10, stretches: [[2, 17]], view: { at: [0, -8, 2.8], size: MOSAIC_SIZE, shoot: mosaic } },
+  { name: 'Fisheye', codec: 'h264', fps: 8, stretches: [[3, 14]], view: { at: [-1.5, -0.5, 6], size: FISHEYE_SIZE, shoot: fisheye } },
+  { name: 'Panorama', codec: 'h264', fps: 8, stretches: [[3, 14]], view: { at: [0, -15, 3], size: MOSAIC_SIZE, shoot: mosaic } },
 ];
 
 /** Raise it when the footage changes, so that an earlier demo is not taken for this one. */

@@ -50,12 +50,16 @@ const opensPicture = (codec: AVCodecID, unit: Buffer): boolean =>
 
 /** A header and a whole block of a cipher: a parameter set this long cannot be encrypted and still look right. */
 const TELLING_BYTES = 18;
+/** Enough for every parameter set that a stream can have. */
+const MOST_BEFORE_SLICE = 400;
 
 /** Whether Annex B data opens as a keyframe should: beyond doubt, by a few bits, not at all, or there is no telling. */
 export function legibility(codec: AVCodecID, data: Buffer): 'sure' | 'likely' | 'scrambled' | 'unknown' {
   let headBytes = 0;
   let described = false;
+  let count = 0;
   for (const unit of unitsIn(data)) {
+    if (++count > MOST_BEFORE_SLICE) break;
     const role = roleOf(codec, unit);
     if (unit[0]! & 0x80 || (role === 'head' && !isSoundHead(codec, unit.subarray(0, 6)))) return 'scrambled';
     if (role === 'head') headBytes = unit.length;

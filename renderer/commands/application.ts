@@ -40,6 +40,7 @@ function describeTile(tile: Tile) {
     offsetMs: tile.correctionMs,
     deinterlace: view.deinterlace,
     view,
+    motion: { region: tile.motion.region, sensitivity: tile.motion.sensitivity },
     dewarp: tile.dewarped
       ? {
           ...dewarpNow(tile),

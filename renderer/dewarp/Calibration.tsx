@@ -129,7 +129,14 @@ export function RigEditor({ rig }: { rig: Rig }) {
         actions={SENSOR_LENSES.map((lens) => ({ call: ['sensor', number, 'lens', lens], label: `lens.${lens}` }))}
       />
       <div className="panel-tools">
-        <CommandButton call={['open-rig']} label="dewarping.open" icon={<FolderOpen />} text className="panel-grow" />
+        <CommandButton
+          call={['open-rig']}
+          label="dewarping.open"
+          icon={<FolderOpen />}
+          text
+          plain
+          className="panel-grow"
+        />
         <CommandButton call={['save-rig']} label="dewarping.save" icon={<Save />} text className="panel-grow" />
       </div>
     </>

@@ -1,6 +1,7 @@
 import { ScanEye, X } from 'lucide-react';
+import { memo } from 'react';
 import { activeOf } from '../../common/dewarp/aim.ts';
-import type { Port } from '../../common/dewarp/plan.ts';
+import type { Plan, Port } from '../../common/dewarp/plan.ts';
 import type { Dewarp } from '../../common/dewarp/settings.ts';
 import { flatToPort, type Line, outlineOn, regionOfRect } from '../../common/dewarp/trace.ts';
 import type { Rect } from '../../common/view.ts';
@@ -53,6 +54,25 @@ function Handles({
   );
 }
 
+interface OutlineProps {
+  plan: Plan;
+  port: Port;
+  view: Extract<Port, { kind: 'ptz' }>;
+  width: number;
+}
+
+const recipeOf = ({ plan, port, view, width }: OutlineProps) => JSON.stringify([plan.sensors, port, view, width]);
+
+/** Only that of the view that moves is traced again. */
+const Outline = memo(
+  function Outline({ plan, port, view, width }: OutlineProps) {
+    return (
+      <path d={pathOf(outlineOn(plan, port, view.projection))} stroke={VIEW_COLOURS[view.index]} strokeWidth={width} />
+    );
+  },
+  (before, after) => recipeOf(before) === recipeOf(after),
+);
+
 /** Each PTZ view's colour, and its outline on the circle or panorama. Nothing lies over the views, which would slow them. */
 export function PortMarks({ tile }: { tile: Tile }) {
   useReadout(player.pictured, () => (tile.turning ? player.pictured.count : tile.dewarp));
@@ -87,12 +107,13 @@ export function PortMarks({ tile }: { tile: Tile }) {
           {port.kind === 'flat' && tile.calibrating ? (
             <Handles port={port} dewarp={tile.dewarp!} ratio={ratio} />
           ) : (
-            views.map(({ index, projection }) => (
-              <path
-                key={index}
-                d={pathOf(outlineOn(plan, port, projection))}
-                stroke={VIEW_COLOURS[index]}
-                strokeWidth={(index === active ? 2.5 : 1.25) * ratio}
+            views.map((view) => (
+              <Outline
+                key={view.index}
+                plan={plan}
+                port={port}
+                view={view}
+                width={(view.index === active ? 2.5 : 1.25) * ratio}
               />
             ))
           )}

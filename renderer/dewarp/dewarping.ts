@@ -19,6 +19,7 @@ const TURNING_TICK_MS = 40;
 const MOST_CAPTURED = 4096;
 
 const resting = new WeakMap<Tile, ReturnType<typeof setTimeout>>();
+const pacing = new WeakSet<Tile>();
 let ticker: ReturnType<typeof setInterval> | undefined;
 
 /** As it is this moment, part way through any movement. */
@@ -66,10 +67,19 @@ export async function changeDewarp(
   player.pictured.emit();
 }
 
+/** While a tile plays, its views are passed on no more often than its frames come, which need the time more. */
+function passOn(tile: Tile): void {
+  const { dewarp } = tile;
+  player.projector.turn(tile);
+  if (!tile.live && !player.transportOf(tile).playing) return;
+  pacing.add(tile);
+  setTimeout(() => pacing.delete(tile) && tile.dewarp !== dewarp && passOn(tile), TURNING_TICK_MS);
+}
+
 /** The same for a change that comes many times a second. */
 export function nudgeDewarp(tile: Tile, changes: Partial<Dewarp>): void {
   apply(tile, changes, null);
-  player.projector.turn(tile);
+  if (!pacing.has(tile)) passOn(tile);
   resting.set(
     tile,
     setTimeout(() => void changeDewarp(tile).catch(reportError), REST_MS),

@@ -86,8 +86,12 @@ function fill({ context }: Pen, lines: Line[], colour: string): void {
 }
 
 /** Upright however the picture is turned, with its bottom left at that place and kept in view. */
+/** In a picture narrower than this many letters, labels would hide what they name. */
+const LEAST_LETTERS = 20;
+
 function label(pen: Pen, text: string, [x, y]: Point, colour: string): void {
   const [{ context }, { rect }, size] = [pen, pen.lane, textSize(pen)];
+  if (rect.width < size * LEAST_LETTERS) return;
   context.font = `600 ${size}px ${getComputedStyle(document.body).fontFamily}`;
   const [long, high] = [Math.min(rect.width, context.measureText(text).width + size * 0.6), size * 1.4];
   const left = Math.max(rect.left, Math.min(x, rect.left + rect.width - long));

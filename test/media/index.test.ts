@@ -1,6 +1,8 @@
 import {
   appendFileSync,
   chmodSync,
+  existsSync,
+  mkdtempDisposableSync,
   readdirSync,
   readFileSync,
   statSync,
@@ -8,6 +10,7 @@ import {
   utimesSync,
   writeFileSync,
 } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { steadyStamps } from '../../bench/instruments/footage.ts';
@@ -68,8 +71,9 @@ test('a file that shrinks while it is open is named as changed', async () => {
 });
 
 test('footage past the 4 GB mark of a file with the longest name there can be is found and decoded', async () => {
-  const path = save(`${'長'.repeat(83)}.mp4`, hikvision(repeated(1)));
-  // A hole takes no room on the disk, and reads as the zeros that recorders pad with.
+  // A hole takes no room, and reads as the zeros that recorders pad with. On a disk it would fill the page cache.
+  using folder = mkdtempDisposableSync(join(existsSync('/dev/shm') ? '/dev/shm' : tmpdir(), 'yagura-test-'));
+  const path = save(`${'長'.repeat(83)}.mp4`, hikvision(repeated(1)), folder.path);
   truncateSync(path, 2 ** 32 + 1000);
   appendFileSync(path, hikvision(codedFrames(steadyStamps(25, 25, 60_000))));
   await using recording = await openWhole(path);

@@ -4,7 +4,7 @@ import { cached } from '../../bench/instruments/footage.ts';
 // Cameras and views worked out apart from the product's geometry, from the angles as the manual gives them.
 
 const rad = (degrees) => (degrees * Math.PI) / 180;
-const dot = (a, b) => a.reduce((sum, part, i) => sum + part * b[i], 0);
+const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 
 /** East, north and up. Pan 0 is north. */
 export const towards = (pan, tilt) => [
@@ -29,19 +29,21 @@ const MOUNTED = {
   table: [[-1, 0, 0], [0, 1, 0], [0, 0, 1]],
 };
 
-const mixed = (axes, parts) =>
-  [0, 1, 2].map((i) => axes[0][i] * parts[0] + axes[1][i] * parts[1] + axes[2][i] * parts[2]);
+const mixed = (axes, right, up, ahead) => {
+  const part = (i) => axes[0][i] * right + axes[1][i] * up + axes[2][i] * ahead;
+  return [part(0), part(1), part(2)];
+};
 
 /** Each gives the direction that a pixel's place sees, or null. */
 export const fisheyeLens =
   ({ mount = 'ceiling', lens = 'equidistant', lensFov = 180, circle: [cx, cy, rx, ry = rx] }) =>
   (x, y) => {
     const [right, up] = [(x - cx) / rx, (cy - y) / ry];
-    const share = Math.hypot(right, up) || 1e-9;
+    const share = Math.sqrt(right * right + up * up) || 1e-9;
     const angle = ANGLES[lens](share, rad(lensFov / 2));
     return share > 1
       ? null
-      : mixed(MOUNTED[mount], [(right / share) * Math.sin(angle), (up / share) * Math.sin(angle), Math.cos(angle)]);
+      : mixed(MOUNTED[mount], (right / share) * Math.sin(angle), (up / share) * Math.sin(angle), Math.cos(angle));
   };
 
 export const stitchedLens =
@@ -64,12 +66,10 @@ function pinholeAxes({ pan, tilt, roll = 0 }) {
 export function pinholeLens(aim, { width, height }) {
   const [axes, focal] = [pinholeAxes(aim), width / 2 / Math.tan(rad(aim.fov / 2))];
   return (x, y) => {
-    const parts = [x - width / 2, height / 2 - y, focal];
-    const length = Math.hypot(...parts);
-    return mixed(
-      axes,
-      parts.map((part) => part / length),
-    );
+    const right = x - width / 2;
+    const up = height / 2 - y;
+    const length = Math.sqrt(right * right + up * up + focal * focal);
+    return mixed(axes, right / length, up / length, focal / length);
   };
 }
 
@@ -80,11 +80,16 @@ export function pinhole(aim, { width, height }, direction) {
   return [width / 2 + (focal * right) / ahead, height / 2 - (focal * up) / ahead];
 }
 
-/** Several lenses in one frame, in reading order. */
-export const mosaicLens =
-  (lenses, columns, { width, height }) =>
-  (x, y) =>
-    lenses[Math.floor(y / height) * columns + Math.floor(x / width)](x % width, y % height);
+/** Several pictures in one frame, in reading order. */
+export function mosaicOf(pictures, columns) {
+  const [{ width, height }] = pictures;
+  const rows = Array.from({ length: pictures.length * height }, (_, i) => {
+    const y = Math.floor(i / columns);
+    const { bytes } = pictures[Math.floor(y / height) * columns + (i % columns)];
+    return bytes.subarray((y % height) * width).subarray(0, width);
+  });
+  return { width: width * columns, height: rows.length / columns, bytes: Buffer.concat(rows) };
+}
 
 export const GROUND = 60;
 
@@ -92,14 +97,16 @@ export const GROUND = 60;
 export const dotsAt =
   (directions, degrees = 1.2) =>
   (seen) => {
-    const nearest = Math.max(...directions.map((direction) => dot(direction, seen)));
+    const nearest = directions.reduce((most, direction) => Math.max(most, dot(direction, seen)), -1);
     return nearest < 0.99 ? GROUND : GROUND + 170 * Math.exp((nearest - 1) / rad(degrees) ** 2);
   };
 
+const offLine = (radians) => Math.abs(radians - Math.round(radians / rad(15)) * rad(15));
+
 /** Lines of pan and tilt, every 15 degrees. */
-export function gridScene([east, north, up]) {
-  const off = (radians) => Math.abs((((radians * 180) / Math.PI + 367.5) % 15) - 7.5);
-  return GROUND + 170 * Math.exp(-((Math.min(off(Math.atan2(east, north)), off(Math.asin(up))) / 0.4) ** 2));
+export function gridScene(seen) {
+  const off = Math.min(offLine(Math.atan2(seen[0], seen[1])), offLine(Math.asin(seen[2]))) / rad(0.4);
+  return off > 3 ? GROUND : GROUND + 170 * Math.exp(-off * off);
 }
 
 /** Limited-range luma of what a lens sees of a scene. */
@@ -171,6 +178,15 @@ export const worstMiss = (picture, aim, directions) =>
     ...directions.map((direction) => {
       const due = pinhole(aim, picture, direction);
       return Math.hypot(...brightSpot(picture, due).map((pixels, i) => pixels - due[i]));
+    }),
+  );
+
+/** The same between two pictures of one view. */
+export const worstApart = (one, other, aim, directions) =>
+  Math.max(
+    ...directions.map((direction) => {
+      const [a, b] = [one, other].map((picture) => brightSpot(picture, pinhole(aim, picture, direction)));
+      return Math.hypot(a[0] - b[0], a[1] - b[1]);
     }),
   );
 

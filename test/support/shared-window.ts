@@ -29,6 +29,6 @@ export function sharedWindow(...files) {
       await notice.click({ timeout: 1000 }).catch(() => undefined);
     await app.page.mouse.move(640, 20);
   };
-  beforeEach(() => app.begin(...files));
+  if (files.length > 0) beforeEach(() => app.begin(...files));
   return app;
 }

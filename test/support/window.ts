@@ -50,9 +50,11 @@ function cellLevels(cells) {
 }
 
 export async function newPage() {
-  // The last two answer the screen picker with a made-up screen.
   const flags = [
     '--autoplay-policy=no-user-gesture-required',
+    // The address bar's pop-ups are pages too, and cost each new window more time than Yagura's does.
+    '--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,PaintHolding,MediaRouter,OptimizationHints,Translate',
+    // These answer the screen picker with a made-up screen.
     '--use-fake-ui-for-media-stream',
     '--use-fake-device-for-media-stream',
   ];

@@ -25,18 +25,21 @@ import {
   brightSpot,
   dotsAt,
   fisheyeLens,
+  greyOf,
   gridScene,
   GROUND,
   LENS_FOVS,
-  mosaicLens,
+  mosaicOf,
   photograph,
   pinhole,
   pinholeLens,
   stitchedLens,
   towards,
   TRIALS,
+  worstApart,
   worstMiss,
 } from '../support/lenses.ts';
+import { v360 } from '../support/v360.ts';
 
 const SEEDED = { seed: 6, numRuns: 300 };
 const VIEW = { width: 640, height: 480 };
@@ -196,6 +199,19 @@ describe('on the processor', () => {
     },
   );
 
+  test.each(FISHEYE_LENSES.map((lens, i) => [MOUNTS[i % 3], lens]))(
+    "and where FFmpeg's v360 puts it: %s, %s",
+    (mount, lens) => {
+      const [{ aim, dots }, optics] = [
+        TRIALS[mount],
+        { mount, lens, lensFov: LENS_FOVS[lens], circle: [360, 360, 360] },
+      ];
+      const picture = photograph({ width: 720, height: 720 }, fisheyeLens(optics), dotsAt(dots));
+      const theirs = greyOf(Buffer.concat([Buffer.from('P5\n720 720\n255\n'), picture.bytes]), v360(optics, aim, VIEW));
+      expect(worstApart(dewarped({ ...optics, ...aim }, [picture]), theirs, aim, dots)).toBeLessThan(1.5);
+    },
+  );
+
   test.each(['equirectangular', 'cylindrical'])(
     'so it does from a picture stitched as %s, across its seam too',
     (lens) => {
@@ -244,7 +260,7 @@ describe('on the processor', () => {
     const stripes = {
       width: 1600,
       height: 1600,
-      bytes: Uint8Array.from({ length: 1600 ** 2 }, (_, at) => (at % 2 ? 40 : 200)),
+      bytes: Buffer.alloc(1600 ** 2, Buffer.of(200, 40)),
     };
     const { bytes } = dewarped({ tilt: -90, fov: 100 }, [stripes], { width: 160, height: 120 });
     expect(new Set(bytes.subarray(0, 160 * 120))).toEqual(new Set([120]));
@@ -259,7 +275,6 @@ describe('on the processor', () => {
       fov: 56 + (i % 2) * 3,
     }));
     const lenses = sensors.map(({ yaw, pitch, ...rest }) => pinholeLens({ pan: yaw, tilt: pitch, ...rest }, CELL));
-    const mosaic = (scene) => photograph({ width: 1920, height: 720 }, mosaicLens(lenses, 4, CELL), scene);
 
     /** Each line is followed through the seam, and its worst distance from where it belongs is given. */
     function worstLine(rig, pictures) {
@@ -282,14 +297,10 @@ describe('on the processor', () => {
     }
 
     test('stitch with their grid lines meeting, from a mosaic or from a picture each, and not with the wrong rig', () => {
-      const picture = mosaic(gridScene);
+      const pictures = lenses.map((lens) => photograph(CELL, lens, gridScene));
+      const picture = mosaicOf(pictures, 4);
       expect(worstLine({ columns: 4, sensors }, [picture])).toBeLessThan(1);
-      expect(
-        worstLine(
-          { pictures: 'sources', sensors },
-          lenses.map((lens) => photograph(CELL, lens, gridScene)),
-        ),
-      ).toBeLessThan(1);
+      expect(worstLine({ pictures: 'sources', sensors }, pictures)).toBeLessThan(1);
       expect(
         worstLine({ columns: 4, sensors: sensors.map((sensor) => ({ ...sensor, roll: 0 })) }, [picture]),
       ).toBeGreaterThan(2);
@@ -313,10 +324,9 @@ describe('on the processor', () => {
     const front = fisheyeLens({ mount: 'wall', lensFov: 190, circle: [250, 250, 250] });
     const back = (x, y) => front(x, y)?.map((part, i) => (i < 2 ? -part : part));
     const dots = [towards(90, 25), towards(70, 5), towards(125, 30)];
-    const picture = photograph(
-      { width: 2 * side, height: side },
-      mosaicLens([front, back], 2, { width: side, height: side }),
-      dotsAt(dots),
+    const picture = mosaicOf(
+      [front, back].map((lens) => photograph({ width: side, height: side }, lens, dotsAt(dots))),
+      2,
     );
     expect(worstMiss(dewarped({ rig: 'dual-fisheye', ...aim }, [picture]), aim, dots)).toBeLessThan(1.5);
   });

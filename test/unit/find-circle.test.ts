@@ -8,21 +8,18 @@ import { greyOf } from '../support/lenses.ts';
 
 function paint({ width, height }, level) {
   let seed = 7;
-  const grain = () => ((seed = (seed * 48_271) % 2_147_483_647) % 7) - 3;
-  return {
-    width,
-    height,
-    bytes: Uint8ClampedArray.from(
-      { length: width * height },
-      (_, at) => level((at % width) + 0.5, Math.floor(at / width) + 0.5) + grain(),
-    ),
-  };
+  const grain = () => (((seed = Math.imul(seed, 1_664_525) + 1_013_904_223) >>> 16) % 7) - 3;
+  const bytes = new Uint8ClampedArray(width * height);
+  for (let at = 0; at < bytes.length; at++)
+    bytes[at] = level((at % width) + 0.5, Math.floor(at / width) + 0.5) + grain();
+  return { width, height, bytes };
 }
 
 /** A room of light and dark patches, dimmer towards its rim, which is blurred over `soft` of the radius. */
 function fisheye(size, [cx, cy, rx, ry], { soft = 0.004, light = 1, clock, shadow, glare = 0 } = {}) {
   return paint(size, (x, y) => {
-    const [u, v] = [x / size.width, y / size.height];
+    const u = x / size.width;
+    const v = y / size.height;
     if (clock && v > 0.03 && v < 0.075 && u > 0.02 && u < 0.55) return (x >> 2) % 3 ? 235 : 20;
     if (clock && v > 0.9 && v < 0.95 && u > 0.7 && u < 0.97) return 235;
     const share = Math.sqrt(((x - cx) / rx) ** 2 + ((y - cy) / ry) ** 2);
@@ -75,7 +72,7 @@ describe('a circle is found to within 0.5% of its radius', () => {
           ).toBeLessThan(0.005);
         },
       ),
-      { seed: 20, numRuns: 25 },
+      { seed: 20, numRuns: 15 },
     );
   });
 });

@@ -126,8 +126,11 @@ test("a camera's own boxes sit on their pictures, though they come split and 300
     return Math.abs((pixels.boundsOf([0xff, 0x7a, 0xd9], 6)?.[0] - leftAt(ms)) * 5000);
   };
   await expect.poll(apartMs).toBeLessThan(50);
-  await app.ctl('step', -3);
-  await expect.poll(apartMs).toBeLessThan(25);
+  // The reports about the last pictures came after the stream was held.
+  for (const command of [['step', -3], ['last-frame']]) {
+    await app.ctl(...command);
+    await expect.poll(apartMs).toBeLessThan(25);
+  }
 });
 
 test('an H.265 camera is decoded by the engine, and heard', async () => {

@@ -97,10 +97,11 @@ test('the demo is made on the spot and opens in sync', async () => {
   await app.page.getByRole('button', { name: 'Pause' }).click({ timeout: 120_000 });
   await app.ctl('seek', '19:33:45');
   await expect
-    .poll(async () => (await app.ctl('state')).tiles[4])
+    .poll(async () => (await app.ctl('state')).tiles[6])
     .toMatchObject({ path: expect.stringMatching(/^rtsp:..127.0.0.1/), state: 'picture', playing: true });
   const { sync, tiles: all } = await app.ctl('state');
   const tiles = all.slice(0, 4);
+  expect(all.slice(4, 6).map(({ dewarp }) => dewarp.mode)).toEqual(['circle-3-ptz', 'panorama-1-ptz']);
   expect([sync, ...tiles.map(({ time }) => time.slice(11, 23))]).toEqual([
     true,
     '19:33:45.000',

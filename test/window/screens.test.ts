@@ -21,6 +21,7 @@ const cutOff = () =>
 // prettier-ignore
 const SCREENS = [
   'panel details', 'panel picture', 'panel overlays', 'panel motion', 'motion-search', 'panel bookmarks', 'align-starts',
+  'panel dewarp', 'dewarp circle-3-ptz', 'calibrate on', 'rig dual-fisheye', 'dewarp off',
   'settings general', 'settings capture', 'settings hotkeys', 'hotkeys', 'about', 'go-to', 'correct-clock', 'add-files', 'save-workspace',
   'palette', 'contact-sheet', 'new-bookmark', 'capture-series', 'print', 'aspect custom', 'open-address', 'new-share', 'side shares', 'share-code 1', 'cancel', 'select 5', 'panel details', 'pause', 'select 1', 'enter-key 3', 'set-frame-rate 4',
 ];

@@ -23,6 +23,7 @@ const NAMES: Record<string, string | undefined> = {
   live_flv: 'flv',
   hevc: 'h265',
   mpeg: 'mpeg-ps',
+  png_pipe: 'png',
   ...Object.fromEntries(
     'avi mpegts flv asf mxf nut ogg ivf dv wtv rm h264 m4v mpegvideo mjpeg mpjpeg hxvs yuv4mpegpipe wav mp3 aac flac amr au'
       .split(' ')

@@ -13,7 +13,7 @@ import { type Demuxer, msPerTick } from './demuxer.ts';
 type Logger = (demuxer: Demuxer, stream: Stream, log: PacketLog) => () => void;
 
 /** Streams with no container. The times that FFmpeg gives them are its own invention. */
-const BARE = new Set(['h264', 'h265', 'mjpeg', 'mpjpeg']);
+const BARE = new Set(['h264', 'h265', 'mjpeg', 'mpjpeg', 'png']);
 /** No frame of these begins with zeros. */
 const COMPRESSED = new Set([av.AV_CODEC_ID_H264, av.AV_CODEC_ID_HEVC, av.AV_CODEC_ID_MPEG4, av.AV_CODEC_ID_MJPEG]);
 /** Cameras put times and signatures in packets of their own. Those are small, or are marked as keyframes. */

@@ -1,6 +1,6 @@
 import type { ChunkParser } from '../walk.ts';
+import { findStartCode, pastZeros } from '../zeros.ts';
 
-export const PACK_START = Buffer.from([0, 0, 1, 0xba]);
 export const STREAM_MAP = 0xbc;
 export const FILE_HEADER_BYTES = 40;
 export const PTS_PERIOD = 2 ** 33;
@@ -27,8 +27,8 @@ export const isPack = (chunk: Buffer, at: number): boolean =>
   (chunk[at + 4]! & 0xc4) === 0x44 && (chunk[at + 8]! & 0x04) !== 0 && (chunk[at + 12]! & 0x03) === 0x03;
 
 export function findPack(chunk: Buffer, from: number): number {
-  for (let at = chunk.indexOf(PACK_START, from); at >= 0; at = chunk.indexOf(PACK_START, at + 1)) {
-    if (isPack(chunk, at)) return at;
+  for (let at = findStartCode(chunk, from); at >= 0; at = findStartCode(chunk, at + 1)) {
+    if (chunk[at + 3] === 0xba && isPack(chunk, at)) return at;
   }
   return -1;
 }
@@ -70,7 +70,7 @@ export function packetParser(listener: PacketListener): ChunkParser {
         else if (id === 0xba && length === PACK_BYTES + 6) listener.numbered?.(chunk.readUInt32BE(at + length - 4));
         at += length;
       } else if (chunk.readUIntBE(at, 3) === 0) {
-        while (chunk[at + 2] === 0) at++;
+        at = pastZeros(chunk, at) - 2;
         if (at + 2 < chunk.length && chunk[at + 2] !== 1) at += 2;
         listener.skipped?.('zeros');
       } else if (hasFileHeader(chunk, at)) {

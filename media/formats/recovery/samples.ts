@@ -3,6 +3,7 @@ import { MAX_PACKET_BYTES } from '../../../common/limits.ts';
 import { isIntraSlice, START_CODE } from '../bitstream.ts';
 import { headerBytes, isSlice, roleOf, type UnitRole } from '../nal.ts';
 import type { ChunkParser } from '../walk.ts';
+import { pastZeros } from '../zeros.ts';
 
 // An MP4 stores a frame as NAL units that each follow their length, with unmarked sound between the frames.
 
@@ -144,8 +145,7 @@ export function sampleParser(codec: AVCodecID, listener: SampleListener): ChunkP
         unfinished = false;
       } else {
         // No length is zero, so a run of zeros is passed at once.
-        for (end = at + 1; chunk[end] === 0 && chunk[end + 1] === 0 && chunk[end + 2] === 0 && chunk[end + 3] === 0;)
-          end++;
+        end = Math.max(at + 1, pastZeros(chunk, at) - 3);
       }
       at = chunk.indexOf(0, end);
     }

@@ -1,5 +1,6 @@
 import { MAX_PACKET_BYTES } from '../../../common/limits.ts';
 import type { ChunkParser } from '../walk.ts';
+import { findStartCode } from '../zeros.ts';
 
 // The same two bytes mean the opposite in Dahua's format.
 export const KEY_FRAME = 0xfc;
@@ -8,7 +9,6 @@ export const SOUND = 0xfa;
 const STILL = 0xfe;
 const INFORMATION = 0xf9;
 
-const START_CODE = Buffer.from([0, 0, 1]);
 const SHORT_HEADER = 8;
 const LONG_HEADER = 16;
 
@@ -52,7 +52,7 @@ export function recordParser(listener: RecordListener): ChunkParser {
         continue;
       }
       listener.skipped?.();
-      const next = chunk.indexOf(START_CODE, at + 1);
+      const next = findStartCode(chunk, at + 1);
       at = next < 0 ? chunk.length - 2 : next;
     }
     if (unfinished) listener.cutOff?.();

@@ -8,6 +8,8 @@ import type { Painters } from './painters.ts';
 /** While frames come, a turn waits for the next of them rather than cost a picture of its own. */
 const SPACING_MS = { standing: 16, turning: 30, playing: 60 };
 const PLAYING_MS = 120;
+/** Nor does it come sooner than this many times what a picture costs. */
+const SPARING = 4;
 
 /** Keeps one tile's dewarped picture up with its frames and its views. Under load, only the latest of them is drawn. */
 export class Easel {
@@ -23,6 +25,7 @@ export class Easel {
   #closed = false;
   #paintedAt = -Infinity;
   #frameAt = -Infinity;
+  #costMs = 0;
 
   constructor(
     warp: Warp,
@@ -53,7 +56,9 @@ export class Easel {
   paintSoon(): void {
     const at = performance.now();
     const spacing =
-      SPACING_MS[at - this.#frameAt < PLAYING_MS ? 'playing' : this.warp.turning ? 'turning' : 'standing'];
+      at - this.#frameAt < PLAYING_MS
+        ? Math.max(SPACING_MS.playing, SPARING * this.#costMs)
+        : SPACING_MS[this.warp.turning ? 'turning' : 'standing'];
     if (!this.#wanted) this.#timer ??= setTimeout(() => this.paint(), this.#paintedAt + spacing - at);
   }
 
@@ -92,6 +97,7 @@ export class Easel {
     this.#paintedAt = performance.now();
     const pictures = [source, ...this.warp.partners.map(this.#pictures)];
     const painted = await this.#own.painter.paint(planAt(this.warp, Date.now()), pictures, showing.stamp);
+    this.#costMs = performance.now() - this.#paintedAt;
     if (this.#closed || !this.#output.source) painted?.close();
     else if (painted) this.#output.write(painted);
   }
