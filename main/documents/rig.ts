@@ -23,13 +23,20 @@ function fieldOf(issue: z.core.$ZodIssue): string {
   return path.map((part) => (typeof part === 'number' ? `#${part + 1}` : String(part))).join(' ');
 }
 
+/** The parser gives either a line, or the text from ten characters before the fault. */
+function lineOf(message: string, text: string): string {
+  const quoted = /\.\.\."(.*)"(?:\.\.\.)? is not/s.exec(message)?.[1];
+  const before = quoted ? text.slice(0, text.indexOf(quoted) + 10) : '';
+  return /\(line (\d+)/.exec(message)?.[1] ?? String(before.split('\n').length);
+}
+
 export async function readRig(path: string): Promise<Rig> {
   const [file, text] = [fileName(path), await readText(path)];
   let stored: Record<string, unknown>;
   try {
     stored = Object(JSON.parse(text)) as Record<string, unknown>;
   } catch (error) {
-    throw new YaguraError('rig-syntax', { file, line: /line (\d+)/.exec(String(error))?.[1] ?? 1 });
+    throw new YaguraError('rig-syntax', { file, line: lineOf(String(error), text) });
   }
   if (!('sensors' in stored)) throw new YaguraError('not-rig', { file });
   if (Number(stored.version) > RIG_VERSION) throw new YaguraError('newer-format', { file });

@@ -107,6 +107,7 @@ describe('a rig file', () => {
     [text.replace('"yaw"', '"yav"'), { code: 'rig-field', values: { field: 'sensors #1 yav' } }],
     [text.replace('60', '170'), { code: 'rig-field', values: { field: 'sensors #1 fov' } }],
     [text.replace('",', '"'), { code: 'rig-syntax', values: { line: '3' } }],
+    [text.replace('60', 'NaN'), { code: 'rig-syntax', values: { line: '3' } }],
     [text.replace('{', '{"version":2,'), { code: 'newer-format' }],
     ['[]', { code: 'not-rig' }],
   ])('that is wrong names its fault, %#', async (wrong, error) => {
