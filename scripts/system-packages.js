@@ -38,6 +38,7 @@ const PACKAGES = {
     pacman: 'noto-fonts-cjk',
   },
   rtmpdump: { present: () => onPath('rtmpdump') },
+  '7zip': { present: () => onPath('7zz', '7z'), brew: 'sevenzip', winget: '7zip.7zip' },
   openssl: { present: () => onPath('openssl') },
   ...Object.fromEntries(STREAM_PEERS.map((name) => [name, { present: () => isInstalled(name) }])),
   mpv: { present: () => onPath('mpv') },

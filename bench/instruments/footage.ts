@@ -6,6 +6,9 @@ import { CELLS, drawBand } from './barcode.ts';
 
 const CACHE = join(import.meta.dirname, '../../node_modules/.cache/yagura-footage');
 
+/** In a longer clip that is not noisy only the barcode moves, which is quicker to make. */
+const MOST_MOVING = 250;
+
 export interface ClipOptions {
   /** What the frames' barcodes say, in milliseconds. */
   stamps: number[];
@@ -47,11 +50,13 @@ export function cached(name: string, recipe: unknown, write: (path: string) => v
   return path;
 }
 
-function encoderOf({ codec = 'h264', gop = 25, bFrames = 0, openGop = false }: ClipOptions): string[] {
+function encoderOf({ codec = 'h264', gop = 25, bFrames = 0, openGop = false, noisy }: ClipOptions): string[] {
   const shared = `keyint=${gop}:scenecut=0:bframes=${bFrames}:b-adapt=0:open-gop=${Number(openGop)}:aud=1`;
+  // Threads cost small pictures more than they save.
+  const [x264, x265] = noisy ? [['veryfast'], ''] : [['superfast', '-threads', '1'], ':pools=none:frame-threads=1'];
   return {
-    h264: ['libx264', '-preset', 'veryfast', '-x264-params', shared],
-    h265: ['libx265', '-preset', 'ultrafast', '-x265-params', `${shared}:repeat-headers=1:log-level=none`],
+    h264: ['libx264', '-preset', ...x264, '-x264-params', shared],
+    h265: ['libx265', '-preset', 'ultrafast', '-x265-params', `${shared}:repeat-headers=1:log-level=none${x265}`],
     mpeg4: ['mpeg4', '-q:v', '4', '-g', String(gop), '-bf', String(bFrames), '-sc_threshold', '1000000000'],
     mjpeg: ['mjpeg', '-q:v', '5', '-pix_fmt', 'yuvj422p'],
   }[codec];
@@ -61,7 +66,7 @@ function encoderOf({ codec = 'h264', gop = 25, bFrames = 0, openGop = false }: C
 export function clip(name: string, options: ClipOptions): string {
   const { stamps, camera = 1, fps = 25, size = '320x180', noisy, timing, sound, extra = [] } = options;
   const [width, height] = size.split('x').map(Number) as [number, number];
-  const scene = `testsrc2=s=${size}:r=${fps},hue=s=0.25${noisy ? ',noise=alls=6:allf=t' : ''}`;
+  const scene = `testsrc2=s=${size}:r=${fps},hue=s=0.25${noisy ? ',noise=alls=6:allf=t' : stamps.length > MOST_MOVING ? ',trim=end_frame=1,loop=-1:1' : ''}`;
   const band = `[0]scale=${width}:${Math.floor(height / 10) * 2}:flags=neighbor,setsar=1[band]`;
   const graph = `${band};[1][band]overlay=0:(H-h)/2:shortest=1${timing ? `,settb=1/1000,setpts='${timing}'` : ''}[out]`;
   const args = [

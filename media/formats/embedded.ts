@@ -35,7 +35,11 @@ const bare =
 
 /** What a stream has near its start, how far in that is, and what confirms it. */
 const MARKS: [mark: Buffer, offset: number, judge: Judge][] = [
-  [Buffer.from('DHAV'), 0, when(hasDahuaFrames)],
+  [
+    Buffer.from('DHAV'),
+    0,
+    when((head) => head.length > 16 && head.readUInt32LE(12) <= head.length && hasDahuaFrames(head)),
+  ],
   [Buffer.from('000001ba', 'hex'), 0, when((head) => isPack(head, 0))],
   [Buffer.from('000001fc', 'hex'), 0, when(isXmeye)],
   [Buffer.from('ftyp'), 4, container],

@@ -85,10 +85,10 @@ function fill({ context }: Pen, lines: Line[], colour: string): void {
   context.fill();
 }
 
-/** Upright however the picture is turned, with its bottom left at that place and kept in view. */
 /** In a picture narrower than this many letters, labels would hide what they name. */
 const LEAST_LETTERS = 20;
 
+/** Upright however the picture is turned, with its bottom left at that place and kept in view. */
 function label(pen: Pen, text: string, [x, y]: Point, colour: string): void {
   const [{ context }, { rect }, size] = [pen, pen.lane, textSize(pen)];
   if (rect.width < size * LEAST_LETTERS) return;

@@ -249,7 +249,7 @@ describe.concurrent('a share', () => {
     await using _player = started('env', [
       `DISPLAY=${screen.display}`,
       'gst-launch-1.0',
-      ...`filesrc location=${toneClip('a.mp4', { seconds: 90 })} ! decodebin ! ${sink}`.split(' '),
+      ...`filesrc location=${toneClip('a.mp4', { seconds: 60 })} ! decodebin ! ${sink}`.split(' '),
     ]);
     await screen.locate(1);
     await using share = await shared(['desktop', '--area', '0,0,320,180', '--no-pointer'], {

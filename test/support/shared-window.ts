@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, beforeEach } from 'vitest';
+import { findEngine } from '../../main/engine/instance.ts';
 import { drivenWindow } from './window.ts';
 
 /** One window for all the tests of a file, since opening one takes longer than most of them. Each begins paused on `files`. */
@@ -9,7 +10,7 @@ export function sharedWindow(...files) {
     Object.assign(app, opened, { close: opened[Symbol.asyncDispose] });
   });
   afterAll(() => app.close());
-  app.begin = async (...paths) => {
+  const reset = () => {
     for (const command of [
       'cancel',
       'clear-playlist',
@@ -21,6 +22,16 @@ export function sharedWindow(...files) {
     ]) {
       void app.ctl(...command.split(' '));
     }
+  };
+  /** As `yagura play --paused` would begin. */
+  app.launch = async (paths, { sync = false, at } = {}) => {
+    reset();
+    await app.ctl('sync', 'off');
+    using connection = await findEngine(app.engine.home);
+    await connection.engine.present({ paths, sync, at, paused: true });
+  };
+  app.begin = async (...paths) => {
+    reset();
     await app.ctl('add', ...paths);
     await app.ctl('first-frame');
     await app.page.mouse.move(640, 20);

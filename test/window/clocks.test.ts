@@ -3,14 +3,18 @@ import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
 import { namedClip } from '../support/cameras.ts';
 import { newFolder, save } from '../support/files.ts';
 import { codedFrames, hikvision, NOON } from '../support/recorders.ts';
+import { sharedWindow } from '../support/shared-window.ts';
 import { chooseFromMenu, drivenWindow } from '../support/window.ts';
 
 const first = namedClip(1).path;
 const second = namedClip(2, { second: 2 }).path;
 const anHourLater = namedClip(3, { second: 3600 }).path;
 
+/** The tests that store a correction have windows of their own. */
+const app = sharedWindow();
+
 test('tiles run by themselves until the offer to sync is taken', async () => {
-  await using app = await drivenWindow(['--paused', first, second]);
+  await app.launch([first, second]);
   await app.ctl('seek', '5');
   expect(await app.stamps()).toEqual({ 1: '1@5000', 2: '2@2000' });
   await app.page.getByRole('status').getByRole('button', { name: 'Sync on wall time' }).click();
@@ -22,7 +26,7 @@ test('tiles run by themselves until the offer to sync is taken', async () => {
 });
 
 test('a tile with no footage shows none, and says when its next starts or that it has ended', async () => {
-  await using app = await drivenWindow(['--sync', '--paused', first, second]);
+  await app.launch([first, second], { sync: true });
   expect([await app.stamps(), await app.tile(2).innerText()]).toEqual([
     { 1: '1@0' },
     expect.stringMatching(/No footage\s+Next at 12:00:02.000/),
@@ -36,7 +40,7 @@ test('a tile with no footage shows none, and says when its next starts or that i
 
 test('a gap common to all tiles is skipped, unless that is turned off', async () => {
   const stamps = [...steadyStamps(25), ...steadyStamps(25, 25, 3_000_000)];
-  await using app = await drivenWindow(['--paused', '--at', '0.8', save('a.mp4', hikvision(codedFrames(stamps)))]);
+  await app.launch([save('a.mp4', hikvision(codedFrames(stamps)))], { at: '0.8' });
   await app.ctl('skip-gaps', 'off');
   await app.ctl('play');
   await expect.poll(() => app.tile(1).innerText()).toContain('Next at 12:50:00.000');
@@ -79,7 +83,7 @@ test('two frames declared the same moment stay together from then on', async () 
 });
 
 test('files that do not overlap get an offer to align their starts, which can be undone', async () => {
-  await using app = await drivenWindow(['--sync', '--paused', first, anHourLater]);
+  await app.launch([first, anHourLater], { sync: true });
   await app.page.getByRole('button', { name: 'Align starts' }).click();
   await app.ctl('seek', '2');
   expect(await app.stamps()).toEqual({ 1: '1@2000', 2: '3@3602000' });
@@ -99,14 +103,14 @@ test('a recorder with no zone is taken to be where the one that knows its zone i
     stamps: steadyStamps(100),
     extra: ['-metadata', 'creation_time=2026-03-01T03:00:00Z'],
   });
-  await using app = await drivenWindow(['--sync', '--paused', '--at', '12:00:03', utcOnly, second, inTokyo]);
+  await app.launch([utcOnly, second, inTokyo], { sync: true, at: '12:00:03' });
   expect(await app.stamps()).toEqual({ 1: '6@3000', 2: '2@3000', 3: '5@3000' });
   expect((await app.ctl('state')).time).toBe('2026-03-01T12:00:03.000+09:00');
 });
 
 test('a time with no date goes to the day that has footage at that time', async () => {
   const nextWeek = clip('cam_20260308_193340.mp4', { camera: 7, stamps: steadyStamps(200) });
-  await using app = await drivenWindow(['--sync', '--paused', first, nextWeek]);
+  await app.launch([first, nextWeek], { sync: true });
   await app.ctl('seek', '19:33:45');
   expect(await app.stamps()).toEqual({ 2: '7@5000' });
 });
@@ -114,7 +118,7 @@ test('a time with no date goes to the day that has footage at that time', async 
 test('after the end of summer time, a typed time finds the frame that was recorded at it', async () => {
   const stamps = [...steadyStamps(50), ...steadyStamps(50, 25, 3_700_000)];
   const clock = ({ ms }) => NOON + (ms < 1000 ? ms : ms - 3_600_000);
-  await using app = await drivenWindow(['--paused', save('a.mp4', hikvision(codedFrames(stamps), { clock }))]);
+  await app.launch([save('a.mp4', hikvision(codedFrames(stamps), { clock }))]);
   await app.ctl('seek', '12:01:41');
   expect([await app.stamps(), (await app.ctl('state')).time]).toEqual([
     { 1: '1@3701000' },
@@ -123,7 +127,7 @@ test('after the end of summer time, a typed time finds the frame that was record
 });
 
 test('aligned starts keep their place when the first tile is replaced', async () => {
-  await using app = await drivenWindow(['--paused', first, second]);
+  await app.launch([first, second]);
   await app.ctl('align-starts');
   await app.ctl('seek', '3');
   await app.ctl('open', anHourLater, 1);
@@ -131,7 +135,7 @@ test('aligned starts keep their place when the first tile is replaced', async ()
 });
 
 test('a tile hidden behind an enlarged one claims no frame', async () => {
-  await using app = await drivenWindow(['--sync', '--paused', '--at', '3', first, second]);
+  await app.launch([first, second], { sync: true, at: '3' });
   await app.ctl('enlarge', 1);
   await app.ctl('seek', '5');
   expect((await app.ctl('state')).tiles[1]).toMatchObject({ state: 'hidden', frame: null, time: null });

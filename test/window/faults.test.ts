@@ -61,7 +61,7 @@ test.skipIf(process.platform !== 'linux')('tiles recover each time the decoder p
 test.skipIf(process.platform !== 'linux')(
   'a tile whose pictures stop coming is marked, and rejoins the clock',
   async () => {
-    await using app = await drivenWindow([namedClip(2, { codec: 'h265', seconds: 60 }).path]);
+    await using app = await drivenWindow([namedClip(2, { codec: 'h265', seconds: 40, fps: 10 }).path]);
     const decoder = familyOf([app.engine.child.pid]).find((pid) => commandOf(pid).includes('media-process'));
     process.kill(decoder, 'SIGSTOP');
     await app.tile(1).getByText('Catching up…').waitFor();

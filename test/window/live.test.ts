@@ -134,7 +134,7 @@ test("a camera's own boxes sit on their pictures, though they come split and 300
 });
 
 test('an H.265 camera is decoded by the engine, and heard', async () => {
-  const file = toneClip('a.mkv', { seconds: 60, codec: 'h265', extra: ['-c:a', 'pcm_alaw'] });
+  const file = toneClip('a.mkv', { seconds: 40, codec: 'h265', extra: ['-c:a', 'pcm_alaw'] });
   await using camera = await gstreamerCamera({
     mounts: { '/a': fromFile(file, 'h265parse ! rtph265pay', 'rtppcmapay') },
   });
@@ -204,7 +204,7 @@ function readVideo(cells) {
 
 test("a share's web page plays by FLV and by HLS, shows its name as text, and says when the share has gone", async () => {
   await using share = await shared([
-    toneClip('a.mkv', { seconds: 60, codec: 'h265', extra: ['-c:a', 'pcm_alaw'] }),
+    toneClip('a.mkv', { seconds: 40, codec: 'h265', extra: ['-c:a', 'pcm_alaw'] }),
     '--loop',
     '--name',
     '<b>玄関</b>',

@@ -21,10 +21,16 @@ const cutOff = () =>
 // prettier-ignore
 const SCREENS = [
   'panel details', 'panel picture', 'panel overlays', 'panel motion', 'motion-search', 'panel bookmarks', 'align-starts',
-  'panel dewarp', 'dewarp circle-3-ptz', 'calibrate on', 'rig dual-fisheye', 'dewarp off',
+  'lens fisheye', 'panel dewarp', 'dewarp circle-3-ptz', 'calibrate on', 'rig dual-fisheye', 'dewarp off',
   'settings general', 'settings capture', 'settings hotkeys', 'hotkeys', 'about', 'go-to', 'correct-clock', 'add-files', 'save-workspace',
   'palette', 'contact-sheet', 'new-bookmark', 'capture-series', 'print', 'aspect custom', 'open-address', 'new-share', 'side shares', 'share-code 1', 'cancel', 'select 5', 'panel details', 'pause', 'select 1', 'enter-key 3', 'set-frame-rate 4',
 ];
+
+/** These change only a part of the page. */
+const SCOPES = {
+  menu: '[role=menu]',
+  ...Object.fromEntries(['panel', 'lens', 'rig', 'calibrate', 'cancel', 'select'].map((name) => [name, '.details'])),
+};
 
 test('every screen passes an accessibility check, and has nothing cut off at 1280x720 in either language', async () => {
   const video = save('yard_20260301_120000.mp4', readFileSync(passersBy()));
@@ -35,7 +41,7 @@ test('every screen passes an accessibility check, and has nothing cut off at 128
   await page.evaluate(axe.source);
   const check = async (screen) => {
     const scope =
-      (await page.getByRole('dialog').count()) > 0 ? '[role=dialog]' : screen === 'menu' ? '[role=menu]' : 'html';
+      (await page.getByRole('dialog').count()) > 0 ? '[role=dialog]' : (SCOPES[screen.split(' ')[0]] ?? 'html');
     // Surveillance footage has no captions to offer.
     const { violations } = await page.evaluate(
       (within) =>

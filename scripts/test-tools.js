@@ -1,0 +1,3 @@
+import { ensureSystemPackages, STREAM_PEERS } from './system-packages.js';
+
+ensureSystemPackages(['chromium', 'ffmpeg', 'xvfb', 'fonts-noto-cjk', 'rtmpdump', 'openssl', '7zip', ...STREAM_PEERS]);
