@@ -24,7 +24,7 @@ const FFMPEG = {
     ),
   ],
   allowTypeImports: true,
-  message: 'FFmpeg is loaded only in the media and live processes.',
+  message: 'FFmpeg is loaded only in the media, live and job processes.',
 };
 
 /** The folders that `files` may import from besides their own, and what else is barred. */
@@ -81,6 +81,7 @@ export default defineConfig({
     imports('main/**', ['common', 'media', 'streaming', 'locales'], FFMPEG),
     imports('main/media-process/{entry,child,link,reader,viewer,motion-searches}.ts', ['common', 'media']),
     imports('main/live-process/**', ['common', 'media', 'streaming']),
+    imports('main/job-process/**', ['common', 'media', 'streaming', 'locales']),
     imports('renderer/**', ['common', 'locales', 'shaders'], NODE),
     imports('renderer/player/**', ['common', 'shaders'], NODE, REACT),
   ],

@@ -5,6 +5,7 @@ import { benchFisheye } from './fisheye.ts';
 import { benchIndex } from './indexing.ts';
 import { benchLength } from './length.ts';
 import { benchDelay, benchLiveWall, benchRelay, benchViewers } from './live.ts';
+import { benchClip, benchConvert, benchJobMemory, benchMerge } from './making.ts';
 import { type Finding, isMet, print } from './report.ts';
 import { benchMotion, benchPlaylist, benchRepeat } from './review.ts';
 import { benchWall, WALLS } from './wall.ts';
@@ -23,6 +24,10 @@ const BENCHMARKS: Record<string, (rounds: number) => Promise<Finding>> = {
   relay: benchRelay,
   viewers: benchViewers,
   fisheye: benchFisheye,
+  clip: benchClip,
+  merge: benchMerge,
+  convert: benchConvert,
+  'job-memory': benchJobMemory,
 };
 
 const { values, positionals } = parseArgs({

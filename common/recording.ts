@@ -1,4 +1,4 @@
-import { addressName } from './address.ts';
+import { addressName, withoutShareKey } from './address.ts';
 import type { MessageValues, Problem } from './errors.ts';
 import type { Rotation, Size } from './picture.ts';
 import type { Span } from './time/spans.ts';
@@ -25,6 +25,16 @@ export const fileName = (path: string): string => path.split(/[\\/]/).findLast(B
 export const stemOf = (path: string): string => fileName(path).replace(/(?<=.)\.[^.]*$/, '');
 export const isAddress = (source: string): boolean => /^[a-z][a-z0-9+.-]+:\/\//i.test(source);
 export const sourceName = (path: string): string => (isAddress(path) ? addressName(path) : fileName(path));
+
+/** The file's name without its times, and with the channel where it has several. */
+export function cameraNameOf({ path, channel }: Source, channels: number): string {
+  if (isAddress(path)) return withoutShareKey(addressName(path).split('?')[0]!);
+  const stem = stemOf(path);
+  const bare = stem
+    .replace(/[-_ ]*(?<!\d)(19|20)\d\d[-_.]?\d\d[-_.]?\d\d([-_ T.]?\d\d[-_.:]?\d\d([-_.:]?\d\d)?)?/g, '')
+    .replace(/^[-_ ]+/, '');
+  return (bare || stem) + (channels > 1 ? `-ch${channel}` : '');
+}
 
 /** Where a wall time came from, most trusted first. */
 export const CLOCK_SOURCES = ['stream', 'container', 'sidecar', 'arrival', 'name', 'file-date'] as const;

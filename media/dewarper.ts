@@ -1,7 +1,7 @@
 import { AV_PIX_FMT_YUV420P, AVCOL_RANGE_JPEG, AVCOL_RANGE_MPEG } from 'node-av/constants';
 import type { Frame } from 'node-av/lib';
 import { findCircle } from '../common/dewarp/find-circle.ts';
-import { planOf } from '../common/dewarp/plan.ts';
+import { type Plan, planOf } from '../common/dewarp/plan.ts';
 import type { Remapper } from '../common/dewarp/remapper.ts';
 import {
   checkSeen,
@@ -104,11 +104,15 @@ export class Dewarper {
     return { ...first, ...size, pixelAspect: 1, rotation: dewarp ? 0 : first.rotation };
   }
 
+  get plan(): Plan {
+    const { dewarp, size } = this.settled;
+    return planOf(dewarp, { size, shapes: this.#shapes, fill: this.#reshaping.dewarp === undefined });
+  }
+
   /** The result is valid until the next call. */
   draw(): Frame {
-    const [{ dewarp, size }, { matrix, fullRange }] = [this.settled, this.#videos[0]!.colour];
-    const plan = planOf(dewarp, { size, shapes: this.#shapes, fill: this.#reshaping.dewarp === undefined });
-    writeI420(this.#output, size, this.#remapper.draw(plan, fullRange));
+    const { matrix, fullRange } = this.#videos[0]!.colour;
+    writeI420(this.#output, this.settled.size, this.#remapper.draw(this.plan, fullRange));
     return Object.assign(this.#output, {
       colorSpace: MATRICES[matrix],
       colorRange: fullRange ? AVCOL_RANGE_JPEG : AVCOL_RANGE_MPEG,

@@ -1,9 +1,12 @@
+import { CodecContext } from 'node-av/lib';
 import { isLocked, toProblem, YaguraError } from '../common/errors.ts';
 import type { FrameTable } from '../common/frame-table.ts';
 import { MAX_FRAMES } from '../common/limits.ts';
 import { fileName, type RecordingInfo, type Source, type VideoInfo, type Warning } from '../common/recording.ts';
 import { lastAtOrBefore } from '../common/search.ts';
+import type { ElapsedMs } from '../common/time/units.ts';
 import type { Packets } from './decode/frame-decoder.ts';
+import { type SoundFormat, soundFormat } from './decode/sound-decoder.ts';
 import { SoundReader } from './decode/sound-reader.ts';
 import type { VideoTrack } from './formats/format.ts';
 import type { Playable, SoundSource } from './playable.ts';
@@ -45,6 +48,25 @@ export class Recording implements Playable {
       throw new YaguraError(code, values);
     }
     recording.#join();
+    return recording;
+  }
+
+  /** Whole recordings in a row, as one. */
+  static joined(all: Recording[]): Recording {
+    const recording = new Recording(all[0]!.name, { parts: all.flatMap((each) => each.#plan.parts) }, all[0]!.#options);
+    for (const each of all) {
+      for (const part of each.#parts) recording.#parts.push(part);
+      recording.#leftOut.push(...each.#leftOut);
+    }
+    recording.#tried = recording.#plan.parts.length;
+    recording.#join();
+    return recording;
+  }
+
+  /** Its files are closed, and are opened again when they are read. */
+  static async whole(source: Source, options: OpenOptions = {}): Promise<Recording> {
+    await using recording = await Recording.open(source, options);
+    await recording.growWhole();
     return recording;
   }
 
@@ -100,6 +122,37 @@ export class Recording implements Playable {
     return new SoundReader(this);
   }
 
+  /** What decodes its first part's sound, which it must have. */
+  async soundFormat(): Promise<SoundFormat> {
+    const part = this.#parts[0]!;
+    const stream = await part.reel.sound(() => part.index, 0);
+    using described = new CodecContext();
+    described.allocContext3(null);
+    stream.configure(described);
+    await stream.close();
+    const { codecId, sampleRate, channels, bitsPerSample } = part.index.facts.audio!;
+    const extradata = described.extraData?.toString('base64') ?? '';
+    return soundFormat(codecId!, sampleRate, channels, { bitsPerSample, extradata });
+  }
+
+  /** The packets of sound that begin between those times, as they are stored. Every part must have sound. */
+  async *soundPackets(fromMs: ElapsedMs, toMs: ElapsedMs): AsyncGenerator<{ atMs: ElapsedMs; data: Buffer }, void> {
+    for (const [i, { part, originMs, beginsMs }] of this.placements.entries()) {
+      if ((i > 0 && beginsMs >= toMs) || (this.placements[i + 1]?.beginsMs ?? Infinity) <= fromMs) continue;
+      const stream = await part.reel.sound(() => part.index, Math.max(0, fromMs - originMs));
+      try {
+        for (let next; !(next = await stream.packets.next()).done && originMs + next.value.atMs < toMs;) {
+          const { atMs, data } = next.value;
+          if (data && originMs + atMs >= fromMs) yield { atMs: originMs + atMs, data };
+        }
+      } finally {
+        await stream.packets.return?.();
+        await stream.close();
+      }
+    }
+  }
+
+  /** Lets go of its files. It can still be read once it is wholly indexed. */
   async [Symbol.asyncDispose](): Promise<void> {
     for (const part of this.#parts) await part[Symbol.asyncDispose]();
   }

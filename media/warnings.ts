@@ -25,7 +25,13 @@ export function partWarnings({ part, continues }: Placement): Warning[] {
   if (start.source === 'file-date') warn('file-date');
   const named = timeInPath(reel.file.path);
   if (named && 'ambiguous' in named && start.source === 'file-date') warn('ambiguous-date', { date: named.ambiguous });
-  if (named && 'reading' in named && start.source === 'container' && Math.abs(named.reading - first) > MINUTE)
+  if (
+    named &&
+    'reading' in named &&
+    start.source === 'container' &&
+    !facts.ownClock &&
+    Math.abs(named.reading - first) > MINUTE
+  )
     warn('name-disagrees', { named: formatReading(named.reading), used: formatReading(first) });
   if (table.packetOf(0) > 0 && !continues) warn('leading-frames', { frames: table.packetOf(0) });
   if (facts.untimedStills) warn('stills-left-out', { pictures: facts.untimedStills });

@@ -41,9 +41,24 @@ for (const [name, input] of Object.entries({ 'hls.js': 'hls.js/light', 'mpegts.j
   await bundle({ input, platform: 'browser', output: { file: `dist/viewer/${name}`, minify: true } });
 for (const name of ['index.html', 'viewer.css']) copyFileSync(`renderer/viewer/${name}`, `dist/viewer/${name}`);
 
+// An export's pages hold these.
+await bundle({
+  input: 'renderer/evidence/player.ts',
+  output: { file: 'dist/evidence/player.js', format: 'iife' },
+  transform: { target: 'safari15' },
+});
+for (const name of ['player.css', 'paper.css']) copyFileSync(`renderer/evidence/${name}`, `dist/evidence/${name}`);
+
+// Text is painted into videos in this font.
+mkdirSync('dist/fonts');
+const FONT = 'node_modules/@fontsource/noto-sans-jp';
+copyFileSync(`${FONT}/LICENSE`, 'dist/fonts/LICENSE');
+for (const [i, part] of ['latin', 'latin-ext', 'cyrillic', 'japanese'].entries())
+  copyFileSync(`${FONT}/files/noto-sans-jp-${part}-500-normal.woff2`, `dist/fonts/${i}-${part}.woff2`);
+
 const forNode = {
   platform: 'node',
-  external: [/^node-av/, 'electron', 'electron-store', 'bufferutil', 'utf-8-validate'],
+  external: [/^node-av/, '@napi-rs/canvas', 'electron', 'electron-store', 'bufferutil', 'utf-8-validate'],
   transform: { target: 'node24' },
 };
 await bundle({
@@ -52,6 +67,7 @@ await bundle({
     cli: 'main/cli/entry.ts',
     'media-process': 'main/media-process/entry.ts',
     'live-process': 'main/live-process/entry.ts',
+    'job-process': 'main/job-process/entry.ts',
     electron: 'main/electron/main.ts',
   },
   output: { dir: 'dist/main', chunkFileNames: 'part-[name].js' },

@@ -4,7 +4,7 @@ import { describeVideo } from '../media/decode/describe.ts';
 import { SoundDecoder, type SoundFormat } from '../media/decode/sound-decoder.ts';
 import { firstPicture } from '../media/formats/bitstream.ts';
 import { hasNalUnits } from '../media/formats/nal.ts';
-import { AccessUnits } from './access-units.ts';
+import { AccessUnits } from '../media/formats/access-units.ts';
 import { aacConfig, unwrapAdts } from './adts.ts';
 import type { Offer } from './input.ts';
 import type { LivePacket, Tracks } from './packet.ts';

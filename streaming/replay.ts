@@ -10,6 +10,7 @@ import type { VideoTrack } from '../media/formats/format.ts';
 import type { Playable, SoundSource } from '../media/playable.ts';
 import type { Hub } from './hub.ts';
 import { decoderTrack, type LivePacket } from './packet.ts';
+import type { Spool } from './spool.ts';
 
 /** Pictures further apart than this, and than five times the usual, have a gap between them. */
 const GAP_MS = 1000;
@@ -55,10 +56,13 @@ export class Replay implements Playable {
   readonly overlays: Promise<Overlays>;
   readonly #stored: LivePacket[];
   readonly #sound: { atMs: number; data: Buffer }[];
+  readonly #spool: Spool | undefined;
 
-  constructor(hub: Hub) {
+  /** With a spool, it holds that instead, and no overlays. */
+  constructor(hub: Hub, spool?: Spool) {
     const { name, status } = hub;
-    const { history } = hub.broadcast;
+    const history = spool?.packets ?? hub.broadcast.history;
+    this.#spool = spool;
     const stored = (this.#stored = history.filter(({ track }) => track === 'video'));
     if (stored.length === 0) throw new YaguraError('nothing-kept', { address: name });
     // Pictures that are shown before the first keyframe need ones that are gone.
@@ -99,7 +103,7 @@ export class Replay implements Playable {
     this.#sound = history
       .filter(({ track, tracks }) => track === 'audio' && JSON.stringify(tracks.audio) === JSON.stringify(audio))
       .map((packet) => ({ atMs: wall.get(packet)! - at, data: packet.data }));
-    this.overlays = reportsUpTo(hub, shown.at(-1)!.pts).then((all) => {
+    this.overlays = (spool ? Promise.resolve([]) : reportsUpTo(hub, shown.at(-1)!.pts)).then((all) => {
       const reports = all.flatMap((report) => {
         const frame = shown.findIndex(({ pts }) => pts >= report.atMs);
         return frame < 0 || report.atMs < shown[0]!.pts - GAP_MS ? [] : { ...report, atMs: times[frame]! };
@@ -134,7 +138,7 @@ export class Replay implements Playable {
   }
 
   packets(): Packets {
-    return listed(this.#stored.map(({ data }) => data));
+    return this.#spool?.pictures() ?? listed(this.#stored.map(({ data }) => data));
   }
 
   sound(): SoundSource {

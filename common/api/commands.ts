@@ -286,6 +286,35 @@ const LIVE = {
   'share-code': ofShare,
 } as const;
 
+const end = z.enum(['in', 'out']);
+const makes = { ...writes, usage: '[OUT [force]]' };
+
+const MAKING = {
+  mark: { args: z.tuple([end, text], text), usage: 'in|out TIME' },
+  nudge: { args: z.tuple([end, number(z.int())]), usage: 'in|out FRAMES' },
+  'preview-range': none,
+  'add-range': none,
+  'go-to-range': numbered,
+  'remove-range': numbered,
+  mask: { args: z.tuple([z.optional(region)]), usage: '[X,Y,W,H]' },
+  'move-mask': { args: z.tuple([whole(1), z.optional(region)]), usage: 'N [X,Y,W,H]' },
+  'mask-style': { args: z.tuple([whole(1), z.enum(['ellipse', 'pixelated'])]), usage: 'N ellipse|pixelated' },
+  'remove-mask': numbered,
+  'mute-range': none,
+  'remove-mute': numbered,
+  clip: makes,
+  merge: makes,
+  convert: makes,
+  export: makes,
+  verify: { ...reads, usage: '[FOLDER]' },
+  'verify-zip': reads,
+  jobs: none,
+  'cancel-job': numbered,
+  'job-details': numbered,
+  'show-job': numbered,
+  'clear-jobs': none,
+} as const;
+
 const WINDOW = {
   list: none,
   state: none,
@@ -321,7 +350,7 @@ const WINDOW = {
 } as const;
 
 /** Everything a user can do. Menus, buttons, hotkeys, the palette and `yagura ctl` all name an entry of this table. */
-export const COMMANDS = { ...SOURCES, ...PLAYLIST, ...MOVING, ...PICTURE, ...DEWARP, ...LIVE, ...WINDOW };
+export const COMMANDS = { ...SOURCES, ...PLAYLIST, ...MOVING, ...PICTURE, ...DEWARP, ...LIVE, ...MAKING, ...WINDOW };
 
 export type CommandId = keyof typeof COMMANDS;
 export type CommandArgs<Id extends CommandId> = z.output<(typeof COMMANDS)[Id]['args']>;

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import { MAX_FOLDER_ENTRIES } from '../limits.ts';
+import { editsSchema } from '../masks.ts';
 import { viewSchema } from '../view.ts';
 import { keptDewarpSchema } from './dewarp.ts';
 import { LAYOUTS, MAX_TILES, MAX_WINDOWS } from './layouts.ts';
@@ -42,6 +43,7 @@ const savedTile = z.object({
   /** `partners` are the tiles with a rig's other pictures, counted from 0 through all the saved ones. */
   dewarping: z.optional(z.extend(keptDewarpSchema, { partners: z.array(z.int().check(z.minimum(0))) })),
   overlayFiles: z.array(pathSchema),
+  edits: z.optional(editsSchema),
   /** Where play stood, from its first frame. */
   elapsedMs: z.number(),
   /** When it began, if that was known only from the file's date, which copying changes. */

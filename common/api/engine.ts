@@ -6,6 +6,7 @@ import { MAX_KEYS } from '../limits.ts';
 import type { Checksum, Source } from '../recording.ts';
 import { DEWARP_ARGUMENTS, type DewarpApi } from './dewarp.ts';
 import type { Lists } from './documents.ts';
+import { JOB_ARGUMENTS, type JobsApi, type JobState } from './jobs.ts';
 import { LAYOUTS } from './layouts.ts';
 import { LIVE_ARGUMENTS, type LiveApi } from './live.ts';
 import { REVIEW_ARGUMENTS, type ReviewApi } from './review.ts';
@@ -74,7 +75,7 @@ export interface Place {
   path: string;
 }
 
-export interface EngineApi extends ReviewApi, LiveApi, DewarpApi {
+export interface EngineApi extends ReviewApi, LiveApi, DewarpApi, JobsApi {
   /** Makes the caller the window that commands go to. */
   hello(): Promise<Welcome>;
   saveSettings(changes: Partial<Settings>): Promise<void>;
@@ -105,6 +106,7 @@ export const ENGINE_ARGUMENTS: { [Name in keyof EngineApi]: z.ZodMiniType<Parame
   ...REVIEW_ARGUMENTS,
   ...LIVE_ARGUMENTS,
   ...DEWARP_ARGUMENTS,
+  ...JOB_ARGUMENTS,
   hello: z.tuple([]),
   saveSettings: z.tuple([z.partial(settingsSchema)]),
   expand: z.tuple([z.array(path), z.boolean()]),
@@ -129,6 +131,7 @@ export interface WindowApi {
   launch(launch: Launch): Promise<void>;
   demoProgress(done: number): void;
   motionProgress(source: Source, done: number): void;
+  jobChanged(job: JobState): void;
   /** Something is wrong that belongs to no tile. */
   report(problem: Problem): void;
 }

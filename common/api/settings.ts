@@ -10,12 +10,12 @@ export const PLAY_ORDERS = ['single', 'in-order', 'repeat-one', 'repeat-all'] as
 export const DROP_MODES = ['off', 'some', 'keys'] as const;
 export type DropMode = (typeof DROP_MODES)[number];
 export const ON_TOP_MODES = ['never', 'playing', 'always'] as const;
-export const PANELS = ['details', 'picture', 'dewarp', 'overlays', 'motion', 'bookmarks'] as const;
+export const PANELS = ['details', 'picture', 'dewarp', 'overlays', 'motion', 'bookmarks', 'clip'] as const;
 export const DEWARP_WITH = ['auto', 'gpu', 'cpu'] as const;
 export type DewarpWith = (typeof DEWARP_WITH)[number];
 /** Degrees a second. */
 export const MAX_PTZ_SPEED = 120;
-export const SIDES = ['playlist', 'shares'] as const;
+export const SIDES = ['playlist', 'shares', 'jobs'] as const;
 export type Panel = (typeof PANELS)[number];
 export const NAME_FIELDS = ['camera', 'file', 'channel', 'date', 'time', 'frame'] as const;
 

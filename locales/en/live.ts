@@ -57,6 +57,7 @@ export const live = {
   side: {
     playlist: 'Playlist',
     shares: 'Shares',
+    jobs: 'Jobs',
   },
   live: {
     badge: 'LIVE',

@@ -245,6 +245,8 @@ export const window = {
   tool: {
     'magnify-area': 'Drag a rectangle on a tile to zoom to it.',
     'motion-region': 'Drag a rectangle on the tile around the place to watch.',
+    mask: 'Drag a rectangle on the tile over what is to be hidden.',
+    'move-mask': 'Drag a rectangle where the mask is to be at this frame.',
   },
   picture: {
     navigator: 'Click or drag to look there',

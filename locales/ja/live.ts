@@ -57,6 +57,7 @@ export const live = {
   side: {
     playlist: 'リスト',
     shares: '共有',
+    jobs: 'ジョブ',
   },
   live: {
     badge: 'ライブ',

@@ -11,6 +11,11 @@ const WRONG_USAGE: ErrorCode[] = [
   'ambiguous-time',
   'bad-offset',
   'out-of-range',
+  'option-conflict',
+  'option-needs',
+  'unknown-ending',
+  'odd-size',
+  'job-field',
   'view-conflict',
 ];
 

@@ -1,6 +1,7 @@
 import { Command, Option } from 'commander';
 import { TRANSPORTS, withoutPasswords } from '../../common/address.ts';
 import { type Launch, launchSchema } from '../../common/api/engine.ts';
+import { MAKING_KINDS } from '../../common/api/making.ts';
 import { LANGUAGES, type StillType } from '../../common/api/settings.ts';
 import { MAX_FRAMES } from '../../common/limits.ts';
 import { type MotionQuery, USUAL_SENSITIVITY, WHOLE_PICTURE } from '../../common/motion.ts';
@@ -9,6 +10,7 @@ import { parseTime } from '../../common/time/parse.ts';
 import type { Translator } from '../../locales/translator.ts';
 import { version } from '../paths.ts';
 import { SHELL_NAMES } from '../shell/shell.ts';
+import { type MakeOptions, withMaking } from './make-options.ts';
 import { absolute, optionReaders } from './options.ts';
 import type { ShareOptions } from './share.ts';
 import type { SourceOptions } from './source.ts';
@@ -133,6 +135,18 @@ export function createProgram(words: Translator): Command {
       const { overlays } = await import('./search.ts');
       print(await overlays(files, options, words));
     });
+
+  for (const kind of MAKING_KINDS)
+    withMaking(reading(`${kind} <sources...>`, t(`cli.${kind}`)), kind, words).action(
+      async (sources: string[], options: MakeOptions) =>
+        print(await (await import('./make.ts')).make(kind, sources, options, words)),
+    );
+
+  command('verify <export>', t('cli.verify'))
+    .option('--password-file <file>', t('cli.zip-password'))
+    .action(async (path: string, options: MakeOptions) =>
+      print(await (await import('./make.ts')).verify(path, options, words)),
+    );
 
   const port = read.whole(0, 65_535);
   const share = reading('share <sources...>', t('cli.share'))

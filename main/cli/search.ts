@@ -6,15 +6,11 @@ import { MotionCache, motionIdentity } from '../../media/motion/cache.ts';
 import { findEvents, recordedTime } from '../../media/motion/map.ts';
 import { dataFolder } from '../paths.ts';
 import { absolute } from './options.ts';
+import { clearProgress, showProgress } from './progress.ts';
 import { plainSource, type SourceOptions, withSource } from './source.ts';
 import { oneLine } from './words.ts';
 
 type Options = SourceOptions & { json?: boolean };
-
-function showProgress(done: number): void {
-  if (process.stderr.isTTY)
-    process.stderr.write(`\r[${'#'.repeat(Math.round(done * 30)).padEnd(30)}] ${Math.floor(done * 100)}%`);
-}
 
 export async function motion(
   paths: string[],
@@ -26,7 +22,7 @@ export async function motion(
     await motionIdentity(plainSource(paths, options)),
   );
   const map = cached ?? (await withSource(paths, options, (media, source) => media.motionMap(source), showProgress));
-  if (!cached && process.stderr.isTTY) process.stderr.write('\r\x1b[K');
+  clearProgress();
   const timeAt = (elapsedMs: number) =>
     formatInstant(map.start.at + recordedTime(map, elapsedMs), map.start.offsetMinutes);
   const events = findEvents(map, query).map(({ from, to }) => ({

@@ -4,6 +4,7 @@ import { HIDDEN, parseAddress } from '../../common/address.ts';
 import { type Entry, entrySchema } from '../../common/api/live.ts';
 import { isAddress } from '../../common/recording.ts';
 import type { Access } from '../../streaming/input.ts';
+import type { ParentApi } from '../media-process/api.ts';
 import { Store } from './store.ts';
 
 const ADDRESSES_VERSION = 1;
@@ -25,6 +26,14 @@ export class Addresses {
 
   constructor(home: string) {
     this.stores = [new Store(home, 'addresses', ADDRESSES_VERSION), new Store(home, 'logins', ADDRESSES_VERSION)];
+  }
+
+  /** What a process that opens streams asks of its parent. */
+  get events(): Pick<ParentApi, 'access' | 'pinned'> {
+    return {
+      access: (address) => this.access({ address }),
+      pinned: (address, fingerprint) => this.pin(address, fingerprint),
+    };
   }
 
   get history(): Entry[] {

@@ -20,6 +20,7 @@ import { Corrections } from './corrections.ts';
 import { browse, places } from './folders.ts';
 import { Guard } from './guard.ts';
 import { announce, socketRpc, withdraw } from './instance.ts';
+import { Jobs } from './jobs.ts';
 import { readKeyFile } from './keys.ts';
 import { KeptLists } from './lists.ts';
 import { Log } from './log.ts';
@@ -44,6 +45,7 @@ export class Engine {
   readonly #lists: KeptLists;
   readonly #media: MediaHost;
   readonly #streams: Streams;
+  readonly #jobs: Jobs;
   readonly #quit = Promise.withResolvers<undefined>();
   #server: Server | undefined;
   #launch: Launch = { paths: [] };
@@ -66,6 +68,8 @@ export class Engine {
       motionProgress: (source, done) => void this.windows.newest?.motionProgress.asEvent(source, done),
     });
     this.#streams = new Streams(home, events);
+    this.#jobs = new Jobs(home, { ...events, ...this.#streams.addresses.events });
+    this.#jobs.on('changed', (job) => void this.windows.newest?.jobChanged.asEvent(job));
     this.windows.on(
       'closed',
       () => void (this.windows.newest ?? this.#streams.shares.stopDesktops().catch(() => undefined)),
@@ -106,11 +110,13 @@ export class Engine {
   }
 
   async addKeys(keys: string[]): Promise<void> {
+    this.#jobs.addKeys(keys);
     await Promise.all([this.#media, this.#streams.host].map((host) => host.addKeys(keys)));
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
     withdraw(this.#home);
+    await this.#jobs[Symbol.asyncDispose]();
     this.#media[Symbol.dispose]();
     this.#streams[Symbol.dispose]();
     this.#server?.close();
@@ -155,6 +161,7 @@ export class Engine {
     return {
       ...reviewApi(this.#media, this.#streams, this.#lists, this.#cameras),
       ...this.#streams.api,
+      ...this.#jobs.api,
       hello: () => {
         becomeWindow();
         return {

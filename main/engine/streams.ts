@@ -17,8 +17,7 @@ export class Streams {
     const addresses = (this.addresses = new Addresses(home));
     this.host = new ProcessHost('live', home, {
       ...events,
-      access: (address) => addresses.access({ address }),
-      pinned: (address, fingerprint) => addresses.pin(address, fingerprint),
+      ...addresses.events,
       died: () => void setTimeout(() => void this.shares.restore(), RESTORE_MS).unref(),
     });
     this.shares = new Shares(this.host, addresses);

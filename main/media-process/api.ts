@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { DewarpApi } from '../../common/api/dewarp.ts';
 import type { Expansion } from '../../common/api/engine.ts';
+import type { JobResult } from '../../common/api/jobs.ts';
 import type { ReviewApi } from '../../common/api/review.ts';
 import type { StillType } from '../../common/api/settings.ts';
 import type { FrameData } from '../../common/frame-table.ts';
@@ -36,11 +37,18 @@ export interface MediaApi
   makeDemo(): Promise<string[]>;
 }
 
+export interface JobNews {
+  done?: number;
+  live?: boolean;
+  result?: JobResult;
+}
+
 export interface ParentApi {
   /** FFmpeg has loaded. */
   ready(): void;
   demoProgress(done: number): void;
   motionProgress(source: Source, done: number): void;
+  jobProgress(news: JobNews): void;
   log(text: string): void;
   /** An address with its secrets. */
   access(address: string): Access;

@@ -11,7 +11,7 @@ import type { ChildApi, Handover, MediaOptions, ParentApi } from './api.ts';
 import type { Links } from './link.ts';
 import { Turns } from './turns.ts';
 
-// What the media process and the live process have in common.
+// What the media, live and job processes have in common.
 
 /** Node has it, but its types come only with the DOM's. */
 declare const WebAssembly: {
@@ -30,7 +30,7 @@ export const opening: OpenOptions = { cache, keys: [] };
 export const turns = new Turns(options);
 
 /** Answers the parent's calls with `api`, and gives pages' sockets to `links`. */
-export function serveParent(api: object, links: Links): Remote<ParentApi> {
+export function serveParent(api: object, links?: Links): Remote<ParentApi> {
   const own: ChildApi = { useKeys: (keys) => Promise.resolve(void (opening.keys = keys)) };
   const parent = connectRpc<ParentApi>(
     { ...api, ...own },
@@ -39,7 +39,7 @@ export function serveParent(api: object, links: Links): Remote<ParentApi> {
       listen: (receive) =>
         process.on('message', (message: object, socket) => {
           if (!('handover' in message)) receive(message);
-          else if (socket) links.accept(message as Handover, socket as Socket);
+          else if (socket) links?.accept(message as Handover, socket as Socket);
         }),
     },
   );

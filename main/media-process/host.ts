@@ -5,6 +5,7 @@ import { createInterface } from 'node:readline';
 import { connectRpc, type Remote } from '../../common/api/rpc.ts';
 import { type Problem, YaguraError } from '../../common/errors.ts';
 import { MAX_KEYS } from '../../common/limits.ts';
+import type { JobProcessApi } from '../job-process/api.ts';
 import type { LiveProcessApi } from '../live-process/api.ts';
 import { built } from '../paths.ts';
 import type { ChildApi, Handover, MediaApi, MediaOptions, ParentApi } from './api.ts';
@@ -24,10 +25,11 @@ export interface HostEvents extends Partial<Omit<ParentApi, 'ready'>> {
 interface Apis {
   media: MediaApi;
   live: LiveProcessApi;
+  job: JobProcessApi;
 }
 
 /** Decoding fills the media process's pool, and reading files needs a thread besides. Each stream that FFmpeg reads holds one. */
-const THREADS = { media: availableParallelism() + 1, live: 128 };
+const THREADS = { media: availableParallelism() + 1, live: 128, job: availableParallelism() + 4 };
 
 export type MediaHost = ProcessHost<'media'>;
 export type LiveHost = ProcessHost<'live'>;

@@ -34,12 +34,12 @@ function checkSize(file: string, { width = 0, height = 0 }: Partial<Size>): void
 }
 
 /** Decodes a keyframe, since only that says for certain what the pictures are like, and that there are any. */
-export async function describeVideo(footage: Decodable): Promise<VideoInfo> {
+export async function describeVideo(footage: Decodable, atFrame = 0): Promise<VideoInfo> {
   const { name: file, table } = footage;
-  const track = footage.trackOf(0);
+  const track = footage.trackOf(table.packetOf(atFrame));
   checkSize(file, track);
   await using decoder = new FrameDecoder(footage);
-  for (const key of table.data.keys.subarray(0, KEYS_TO_TRY)) {
+  for (const key of table.data.keys.subarray(table.groupOf(atFrame)).subarray(0, KEYS_TO_TRY)) {
     const frame = await decoder.decode(key, { alone: true, draft: true });
     if (!frame) continue;
     checkSize(file, frame);

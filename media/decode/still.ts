@@ -48,6 +48,7 @@ export async function encodeStill(
   frame: Frame,
   { colour, rotation }: Pick<VideoInfo, 'colour' | 'rotation'>,
   type: StillType,
+  quantiser = JPEG_QUANTISER,
 ): Promise<Buffer> {
   const encoder = ENCODERS[type];
   using converter = new Converter();
@@ -59,7 +60,7 @@ export async function encodeStill(
     opening.pixelFormat = encoder.format;
     opening.colorRange = picture.colorRange;
     opening.timeBase = new Rational(1, 25);
-    opening.qMin = opening.qMax = JPEG_QUANTISER;
+    opening.qMin = opening.qMax = quantiser;
     opening.threadCount = 1;
   });
   using packet = newPacket();

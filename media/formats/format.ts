@@ -53,6 +53,8 @@ export interface Facts {
   untimedStills?: number;
   /** Where the clock's readings came from, if not from the stream. */
   clock?: ClockSource;
+  /** Yagura wrote the file, and its times into it. */
+  ownClock?: boolean;
   /** When the container says the recording began. */
   createdAt?: EpochMs;
   /** The stream's clock is UTC, and not the recorder's local time. */

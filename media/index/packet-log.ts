@@ -32,6 +32,8 @@ export class PacketLog {
   readonly fileName: string;
   readonly facts: Facts = { format: '', channels: 1, video: null, changes: [], audio: null };
   readonly anchors: Anchor[] = [];
+  /** Where a file states its clock outright: what it read from so long after `originMs` on. It overrides the anchors. */
+  readonly stated: { afterMs: number; reading: number }[] = [];
   /** The media time that a start time from outside the stream refers to: by default the first packet's. */
   originMs: number | undefined;
   /** Added to every time from here on, where a demuxer's count has missed frames. */

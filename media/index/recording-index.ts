@@ -1,9 +1,10 @@
 import { YaguraError } from '../../common/errors.ts';
 import { FrameTable } from '../../common/frame-table.ts';
+import { lastAtOrBefore } from '../../common/search.ts';
 import type { ReadingMs } from '../../common/time/units.ts';
 import type { Facts, Reel, VideoTrack } from '../formats/format.ts';
 import { KEY, PacketLog } from './packet-log.ts';
-import { timeFrames } from './timing.ts';
+import { timeFrames, type Timing } from './timing.ts';
 
 /** All that is known of one channel of a file from its bytes, at 24 bytes a frame. */
 export interface Index {
@@ -18,12 +19,29 @@ export interface Index {
   /** The times of the packets before that frame, counted from it. */
   leadMs: number[];
   firstReading: ReadingMs | null;
+  leaps?: Timing['leaps'];
   /** From 0 to 1. */
   done: number;
 }
 
 export const trackIn = ({ facts }: Index, packet: number): VideoTrack =>
   facts.changes.findLast((change) => change.packet <= packet)?.video ?? facts.video!;
+
+/** The time that its container gives a frame. */
+export function mediaTimeOf({ firstMediaMs, table, leaps = [] }: Index, frame: number): number {
+  const from = leaps[lastAtOrBefore(leaps.length, (i) => leaps[i]!.frame, frame)] ?? {
+    frame: 0,
+    mediaMs: firstMediaMs,
+  };
+  return from.mediaMs + table.recordedTimeOf(frame) - table.recordedTimeOf(from.frame);
+}
+
+/** The reverse, for sound that is read on from the frame `key`. */
+export function elapsedAtMedia(index: Index, key: number, mediaMs: number): number {
+  const { table, leaps = [] } = index;
+  const frame = leaps[lastAtOrBefore(leaps.length, (i) => leaps[i]!.mediaMs, mediaMs)]?.frame ?? key;
+  return table.timeOf(frame) + mediaMs - mediaTimeOf(index, frame);
+}
 
 /** A small file is indexed whole before this, and is announced once. */
 const FIRST_REPORT_MS = 60;

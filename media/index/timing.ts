@@ -10,6 +10,8 @@ export interface Timing {
   firstReading: number | null;
   /** The times of the packets before the first frame, from that frame. The file before may be able to decode them. */
   leadMs: number[];
+  /** The frames at which a stated clock leaps, and their media times. */
+  leaps?: { frame: number; mediaMs: number }[];
 }
 
 /** A pause is a gap if it is longer than this and than `GAP_FACTOR` times the spacing on both sides of it. */
@@ -26,7 +28,7 @@ export function timeFrames(log: PacketLog, packetCount: number): Timing | null {
   const { packets, mediaMs } = displayOrder(log, packetCount);
   if (packets.length === 0) return null;
 
-  const { anchors } = log;
+  const { anchors, stated } = log;
   const offsetOf = (packet: number) =>
     anchors[
       Math.max(
@@ -34,8 +36,19 @@ export function timeFrames(log: PacketLog, packetCount: number): Timing | null {
         lastAtOrBefore(anchors.length, (i) => anchors[i]!.packet, packet),
       )
     ]?.offsetMs ?? 0;
-  const first = mediaMs[0]! + offsetOf(packets[0]!);
-  const recorded = mediaMs.map((ms, frame) => Math.round(ms + offsetOf(packets[frame]!) - first));
+  const statedAt = (frame: number) =>
+    stated[
+      Math.max(
+        0,
+        lastAtOrBefore(stated.length, (i) => stated[i]!.afterMs, mediaMs[frame]! - log.originMs! + 0.5),
+      )
+    ];
+  const readingOf = (frame: number) => {
+    const own = statedAt(frame);
+    return mediaMs[frame]! + (own ? own.reading - own.afterMs - log.originMs! : offsetOf(packets[frame]!));
+  };
+  const first = readingOf(0);
+  const recorded = mediaMs.map((_, frame) => Math.round(readingOf(frame) - first));
   const { times, lags } = keepRising(recorded);
 
   const usualMs = usualSpacing(times);
@@ -56,7 +69,13 @@ export function timeFrames(log: PacketLog, packetCount: number): Timing | null {
     frames: { times, packets, keys: Uint32Array.from(keys), restarts, packetCount, durationMs, holes, lags },
     leadMs: Array.from(leading, (ms, packet) => Math.round(ms + offsetOf(packet) - first)),
     firstMediaMs: mediaMs[0]!,
-    firstReading: anchors.length > 0 ? Math.round(first) : null,
+    firstReading: anchors.length + stated.length > 0 ? Math.round(first) : null,
+    leaps:
+      stated.length > 1
+        ? [...mediaMs.keys()]
+            .filter((frame) => frame === 0 || statedAt(frame) !== statedAt(frame - 1))
+            .map((frame) => ({ frame, mediaMs: mediaMs[frame]! }))
+        : undefined,
   };
 }
 

@@ -1,5 +1,6 @@
 import { Tooltip } from 'radix-ui';
 import { Dialogs } from '../dialogs/Dialogs.tsx';
+import { JobsPanel } from '../making/JobsPanel.tsx';
 import { SidePanel } from '../panels/SidePanel.tsx';
 import { PlaylistPanel } from '../playlist/PlaylistPanel.tsx';
 import { DesktopBanner, SharesPanel } from '../shares/SharesPanel.tsx';
@@ -14,13 +15,15 @@ import { player } from './player.ts';
 import { useUi, useWords } from './store.ts';
 import { TopBar } from './TopBar.tsx';
 
+const SIDES = { playlist: PlaylistPanel, shares: SharesPanel, jobs: JobsPanel };
+
 export function App() {
   const { t } = useWords();
   const phase = useUi((state) => state.phase);
   const bare = useUi((state) => state.wall || state.fullscreen);
   const wall = useUi((state) => state.wall);
   const showPlaylist = useUi((state) => state.settings.showPlaylist);
-  const side = useUi((state) => state.side);
+  const Side = SIDES[useUi((state) => state.side)];
   const showDetails = useUi((state) => state.settings.showDetails);
 
   if (phase === 'starting') return null;
@@ -31,7 +34,7 @@ export function App() {
     <Tooltip.Provider delayDuration={450} disableHoverableContent>
       <div className="app" data-bare={bare || undefined}>
         {!bare && <TopBar />}
-        {!bare && showPlaylist && (side === 'shares' ? <SharesPanel /> : <PlaylistPanel />)}
+        {!bare && showPlaylist && <Side />}
         <main className="app-stage">
           <DesktopBanner />
           {!wall && <Offer />}

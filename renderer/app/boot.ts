@@ -5,6 +5,7 @@ import { keepNativeMenu } from '../commands/menus.ts';
 import { execute, run } from '../commands/registry.ts';
 import { followCameras } from '../dewarp/cameras.ts';
 import { followAddresses } from '../live/addresses.ts';
+import { refreshJobs, showJob } from '../making/jobs.ts';
 import { showMotionProgress } from '../motion/search.ts';
 import { followOverlays } from '../overlays/scene.ts';
 import { canShowVideo } from '../player/screen.ts';
@@ -78,6 +79,7 @@ async function start(): Promise<void> {
   keepPlaylist();
   followAddresses();
   refreshShares().catch(reportError);
+  refreshJobs().catch(reportError);
   for (const file of welcome.setAside) notify(ui().words.t('app.set-aside', { file }), true);
   await player.setSynced(welcome.launch.paths.length === 0);
   const launched = launch(welcome.launch);
@@ -109,6 +111,7 @@ export async function boot(): Promise<void> {
   windowApi.run = (command, args) => started.then(() => execute(command, args));
   windowApi.launch = (next) => started.then(() => launch(next));
   windowApi.motionProgress = showMotionProgress;
+  windowApi.jobChanged = showJob;
   windowApi.report = (problem) => reportError(fromProblem(problem));
   windowApi.demoProgress = (done) => ui().demoProgress !== null && setUi({ demoProgress: done });
 

@@ -1,7 +1,9 @@
 import { create } from 'zustand';
 import type { Bookmark } from '../../common/api/documents.ts';
 import type { Welcome } from '../../common/api/engine.ts';
+import type { JobState } from '../../common/api/jobs.ts';
 import type { ShareState } from '../../common/api/live.ts';
+import type { MakingKind } from '../../common/api/making.ts';
 import {
   chooseLanguage,
   DEFAULT_SETTINGS,
@@ -13,6 +15,7 @@ import { type ErrorCode, toProblem } from '../../common/errors.ts';
 import type { Source } from '../../common/recording.ts';
 import { createTranslator, type Translator } from '../../locales/translator.ts';
 import type { Series } from '../capture/series.ts';
+import type { Form } from '../making/form.ts';
 import type { Pane } from '../player/grid.ts';
 import type { Tile } from '../player/tile.ts';
 import { engine, logError } from './engine.ts';
@@ -20,6 +23,9 @@ import type { Picking } from './picking.ts';
 
 export type Dialog =
   | { kind: 'go-to' | 'hotkeys' | 'about' | 'palette' | 'series' | 'share' }
+  | { kind: 'make'; making: MakingKind; form: Form }
+  | { kind: 'job'; id: string }
+  | { kind: 'password'; path: string; refused: boolean }
   | { kind: 'address'; editing?: Tile }
   | { kind: 'code'; name: string; address: string }
   | { kind: 'settings'; page: SettingPage }
@@ -51,13 +57,16 @@ export interface UiState {
   recent: string[];
   side: (typeof SIDES)[number];
   shares: ShareState[];
+  jobs: JobState[];
   bookmarks: Bookmark[];
   /** The overlays that are on only because the demo asked for them. */
   demoOverlays: Settings['overlays'];
   saleSearch: string;
   motionOnly: boolean;
   /** The command that the next rectangle drawn on a tile is for. */
-  tool: 'magnify-area' | 'motion-region' | null;
+  tool: 'magnify-area' | 'motion-region' | 'mask' | 'move-mask' | null;
+  /** Which mask that last is for, from 1. */
+  movedMask: number;
   series: Series | null;
   /** Besides the first. */
   windows: { pane: Pane; window: Window }[];
@@ -85,11 +94,13 @@ export const useUi = create<UiState>(() => ({
   recent: [],
   side: 'playlist',
   shares: [],
+  jobs: [],
   bookmarks: [],
   demoOverlays: [],
   saleSearch: '',
   motionOnly: false,
   tool: null,
+  movedMask: 1,
   series: null,
   windows: [],
   dialog: null,

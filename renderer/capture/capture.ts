@@ -1,7 +1,6 @@
-import { withoutShareKey } from '../../common/address.ts';
 import type { NAME_FIELDS } from '../../common/api/settings.ts';
 import { YaguraError } from '../../common/errors.ts';
-import { stemOf } from '../../common/recording.ts';
+import { cameraNameOf, stemOf } from '../../common/recording.ts';
 import { formatDate, formatMillis } from '../../common/time/format.ts';
 import { engine } from '../app/engine.ts';
 import { ui } from '../app/store.ts';
@@ -15,15 +14,7 @@ export function shownFrame(tile: Tile): number {
   return tile.showing.live?.serial ?? tile.showing.frame!;
 }
 
-/** The file's name without its times, and with the channel where it has several. */
-export function cameraName({ source, footage, live, name }: Tile): string {
-  if (live) return withoutShareKey(name.split('?')[0]!);
-  const stem = stemOf(source.path);
-  const bare = stem
-    .replace(/[-_ ]*(?<!\d)(19|20)\d\d[-_.]?\d\d[-_.]?\d\d([-_ T.]?\d\d[-_.:]?\d\d([-_.:]?\d\d)?)?/g, '')
-    .replace(/^[-_ ]+/, '');
-  return (bare || stem) + (footage!.info.channels > 1 ? `-ch${source.channel}` : '');
-}
+export const cameraName = ({ source, footage }: Tile): string => cameraNameOf(source, footage?.info.channels ?? 1);
 
 /** Times are the recorder's own, as in the tile's caption. */
 export function captureName(template: string, tile: Tile, frame: number): string {

@@ -5,9 +5,9 @@ import { isAdjusted, type Placing, regionInCell, rotationOf, visibleRegion } fro
 import { engine } from '../app/engine.ts';
 import { player } from '../app/player.ts';
 import { dewarpNow, fullSizeOf } from '../dewarp/dewarping.ts';
-import { drawScene } from '../overlays/draw.ts';
-import { placedViews, plannedViews, type Views } from '../overlays/lanes.ts';
-import { movingAt, readyOverlays, sceneOf, SURFACE_TOOLS } from '../overlays/scene.ts';
+import { drawScene } from '../../common/scene/draw.ts';
+import { placedViews, plannedViews, type Views } from '../../common/scene/lanes.ts';
+import { movingAt, readyOverlays, sceneOf, surfaceTools } from '../overlays/scene.ts';
 import { colourFilter } from '../player/screen.ts';
 import type { Tile } from '../player/tile.ts';
 
@@ -105,8 +105,8 @@ export async function viewedPicture(tile: Tile, frame: number): Promise<string> 
   base.draw(context);
   context.restore();
   if (view.gamma !== 100) applyGamma(context, view.gamma);
-  drawScene(
-    { ...SURFACE_TOOLS, ...base.size, ...base.views, context, ratio: 1 },
+  drawScene<HTMLImageElement>(
+    { ...surfaceTools(), ...base.size, ...base.views, context, ratio: 1 },
     liveScene ?? sceneOf(tile, footage!.table.timeOf(frame)),
   );
   return canvas.toDataURL('image/png').split(',')[1]!;

@@ -21,7 +21,7 @@ const USUAL_KEYS: Record<string, string[] | undefined> = {
   'magnify-area': ['Z'], 'magnify in': ['Ctrl+↑'], 'magnify out': ['Ctrl+↓'], 'magnify off': ['X'], 'rotate right': ['Shift+R'],
   'pan left': ['Alt+←'], 'pan right': ['Alt+→'], 'pan up': ['Alt+↑'], 'pan down': ['Alt+↓'],
   dewarp: ['D'], 'ptz-view next': ['V'], 'auto-scan': ['Shift+D'],
-  capture: ['Shift+C'], 'copy-picture': ['Ctrl+C'], print: ['Ctrl+P'],
+  capture: ['Shift+C'], 'copy-picture': ['Ctrl+C'], print: ['Ctrl+P'], clip: ['E'], export: ['Ctrl+E'],
 
   'layout 1': ['1'], 'layout 4': ['2'], 'layout 9': ['3'], 'layout 16': ['4'], 'layout 6': ['5'], 'layout 8': ['7'],
   'select-next': ['N'], enlarge: ['Enter'], fullscreen: ['F', 'F11'], playlist: ['P'], details: ['I'],

@@ -157,6 +157,12 @@ export const MENUS: Submenu[] = [
     ...items('motion-search', 'motion-region', 'previous-motion', 'next-motion', 'motion-only', 'clear-motion'), null,
     oneOf('overlay', choices('overlay', OVERLAY_KINDS)), ...items('add-overlay', 'find-sale'),
   ] },
+  { label: 'menu.export', items: [
+    { call: ['panel', 'clip'], label: 'mark.panel' }, ...items('preview-range', 'add-range', 'mask', 'mute-range'), null,
+    ...items('clip', 'merge', 'convert', 'export'), null,
+    ...items('verify', 'verify-zip'), null,
+    choice('side', 'jobs'), ...items('clear-jobs'),
+  ] },
   { label: 'menu.live', items: [
     ...items('open-address', 'edit-address', 'go-live', 'live-readout'), null,
     ...items('new-share'), choice('side', 'shares'), ...items('stop-desktop', 'clear-shares'),

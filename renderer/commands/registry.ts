@@ -9,6 +9,7 @@ import type { Call, Handlers } from './command.ts';
 import { dewarp } from './dewarp.ts';
 import { files } from './files.ts';
 import { live } from './live.ts';
+import { making } from './making.ts';
 import { picture } from './picture.ts';
 import { playback } from './playback.ts';
 import { playlist } from './playlist.ts';
@@ -36,6 +37,7 @@ const allHandlers = (): Handlers =>
     ...capture,
     ...analysis,
     ...live,
+    ...making,
     ...view,
   });
 

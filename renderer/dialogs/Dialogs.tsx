@@ -4,6 +4,8 @@ import { useUi } from '../app/store.ts';
 import { BookmarkDialog } from '../bookmarks/BookmarksPanel.tsx';
 import { PrintDialog, SeriesDialog } from '../capture/CaptureDialogs.tsx';
 import { AddressDialog } from '../live/AddressDialog.tsx';
+import { JobDialog, PasswordDialog } from '../making/JobsPanel.tsx';
+import { MakeDialog } from '../making/MakeDialog.tsx';
 import { AspectDialog } from '../picture/PicturePanel.tsx';
 import { ContactSheet } from '../previews/ContactSheet.tsx';
 import { SettingsDialog } from '../settings/SettingsDialog.tsx';
@@ -43,6 +45,9 @@ export function Dialogs() {
   if (dialog.kind === 'print') return <PrintDialog {...dialog} />;
   if (dialog.kind === 'address') return <AddressDialog tile={dialog.editing} />;
   if (dialog.kind === 'code') return <CodeDialog {...dialog} />;
+  if (dialog.kind === 'make') return <MakeDialog key={dialog.making} {...dialog} />;
+  if (dialog.kind === 'job') return <JobDialog id={dialog.id} />;
+  if (dialog.kind === 'password') return <PasswordDialog {...dialog} />;
   if ('tile' in dialog) {
     const Dialog = OF_A_TILE[dialog.kind];
     return <Dialog tile={dialog.tile} />;

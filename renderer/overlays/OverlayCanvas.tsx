@@ -1,13 +1,14 @@
 import { useLayoutEffect, useRef } from 'react';
+import { maskOutline } from '../../common/masks.ts';
+import { drawScene } from '../../common/scene/draw.ts';
+import { placedViews, plannedViews } from '../../common/scene/lanes.ts';
 import { player } from '../app/player.ts';
 import { useUi } from '../app/store.ts';
 import { planNow } from '../dewarp/aiming.ts';
 import type { Tile } from '../player/tile.ts';
-import { drawScene } from './draw.ts';
-import { placedViews, plannedViews } from './lanes.ts';
-import { sceneOf, SURFACE_TOOLS } from './scene.ts';
+import { sceneOf, surfaceTools } from './scene.ts';
 
-function Canvas({ tile, withRegion }: { tile: Tile; withRegion: boolean }) {
+function Canvas({ tile, withRegion, withMasks }: { tile: Tile; withRegion: boolean; withMasks: boolean }) {
   const canvas = useRef<HTMLCanvasElement>(null);
   useLayoutEffect(() => {
     const element = canvas.current!;
@@ -18,8 +19,14 @@ function Canvas({ tile, withRegion }: { tile: Tile; withRegion: boolean }) {
       const { frame, state, live } = tile.showing;
       const atMs = tile.source.held || !live ? tile.footage?.table.data.times[frame ?? -1] : live.pts;
       const scene = atMs !== undefined && state === 'picture' ? sceneOf(tile, atMs, withRegion) : null;
+      if (scene && withMasks) scene.masks = tile.edits.masks.map((mask) => maskOutline(mask, atMs!));
       const parts = scene
-        ? [...scene.marks, ...(scene.moving.length > 0 ? [scene.moving] : []), ...(scene.region ? [scene.region] : [])]
+        ? [
+            ...scene.marks,
+            ...(scene.masks ?? []),
+            ...(scene.moving.length > 0 ? [scene.moving] : []),
+            ...(scene.region ? [scene.region] : []),
+          ]
         : [];
       // A canvas over the picture is blended with every frame, so it is out of the way when it has nothing.
       element.hidden = parts.length === 0;
@@ -37,8 +44,8 @@ function Canvas({ tile, withRegion }: { tile: Tile; withRegion: boolean }) {
         Object.assign(element, { width: cell.width, height: cell.height });
       context.clearRect(0, 0, cell.width, cell.height);
       const plan = planNow(tile);
-      drawScene(
-        { ...cell, ...SURFACE_TOOLS, ...(plan ? plannedViews(plan) : placedViews(placing, cell)), context },
+      drawScene<HTMLImageElement>(
+        { ...cell, ...surfaceTools(), ...(plan ? plannedViews(plan) : placedViews(placing, cell)), context },
         scene,
       );
     };
@@ -52,5 +59,10 @@ export function OverlayCanvas({ tile }: { tile: Tile }) {
   const kinds = useUi((state) => state.settings.overlays);
   const searching = useUi(({ settings }) => settings.showDetails && settings.panel === 'motion');
   const withRegion = searching && tile === player.grid.selectedTile;
-  return (kinds.length > 0 || withRegion) && <Canvas tile={tile} withRegion={withRegion} />;
+  const withMasks = useUi(({ settings }) => settings.showDetails && settings.panel === 'clip');
+  return (
+    (kinds.length > 0 || withRegion || withMasks) && (
+      <Canvas tile={tile} withRegion={withRegion} withMasks={withMasks} />
+    )
+  );
 }

@@ -1,24 +1,17 @@
 import { type MotionSample, WHOLE_PICTURE } from '../../common/motion.ts';
-import { KIND_OF, type Mark, MarkIndex } from '../../common/overlays.ts';
+import { MarkIndex } from '../../common/overlays.ts';
 import type { Source } from '../../common/recording.ts';
+import type { Surface } from '../../common/scene/draw.ts';
+import { type Scene, sceneAt } from '../../common/scene/scene.ts';
 import type { Span } from '../../common/time/spans.ts';
-import type { Point } from '../../common/view.ts';
-import type { MessageKey } from '../../locales/translator.ts';
+import { className } from '../../locales/class-names.ts';
 import { engine } from '../app/engine.ts';
 import { player } from '../app/player.ts';
 import { notify, reportError, ui, useUi } from '../app/store.ts';
 import { searchMotion } from '../motion/search.ts';
 import type { Tile } from '../player/tile.ts';
-import type { Scene, Surface } from './draw.ts';
 
-const TRAIL_MS = 4000;
 const MOTION_WINDOW_MS = 20_000;
-const CLASS_NAMES: Record<string, MessageKey | undefined> = {
-  person: 'overlay.person',
-  human: 'overlay.person',
-  vehicle: 'overlay.vehicle',
-  fire: 'overlay.fire',
-};
 
 /** A stream has another source each time that it is held. */
 const loads = new WeakMap<Source, Promise<void>>();
@@ -107,41 +100,19 @@ export function movingAt(tile: Tile, elapsedMs: number): number[] | Promise<void
     : (samples.find(({ from, to }) => elapsedMs > from && elapsedMs <= to)?.cells ?? []);
 }
 
-function trailsOf(index: MarkIndex, marks: Mark[], elapsedMs: number): Scene['trails'] {
-  const objects = marks.filter((mark) => mark.type === 'object' && mark.track !== undefined);
-  const past =
-    objects.length > 0 ? index.begunIn(elapsedMs - TRAIL_MS, elapsedMs).filter((mark) => mark.type === 'object') : [];
-  const tracks = Map.groupBy(past, ({ track }) => track);
-  return objects.flatMap((mark) =>
-    mark.type === 'object'
-      ? {
-          class: mark.class,
-          points: (tracks.get(mark.track) ?? []).map(({ box: [x, y, w, h] }): Point => [x + w / 2, y + h]),
-        }
-      : [],
-  );
-}
-
 /** What is to be drawn over the picture of that time. It goes by the picture's own time, so it holds through seeking and reverse. */
 export function sceneOf(tile: Tile, elapsedMs: number, withRegion = false): Scene {
   const { overlays: kinds } = ui().settings;
-  const index = tile.overlays?.index;
-  const marks = (kinds.length > 0 ? (index?.at(elapsedMs) ?? []) : []).filter(({ type }) =>
-    kinds.includes(KIND_OF[type]),
-  );
   const moving = kinds.includes('motion') ? movingAt(tile, elapsedMs) : [];
   return {
-    marks,
-    trails: index ? trailsOf(index, marks, elapsedMs) : [],
+    ...sceneAt(tile.overlays?.index, kinds, elapsedMs),
     moving: moving instanceof Promise ? [] : moving,
     region: withRegion && tile.motion.region !== WHOLE_PICTURE ? tile.motion.region : null,
   };
 }
 
-export const SURFACE_TOOLS: Pick<Surface, 'className' | 'image'> = {
-  className(name) {
-    const key = Object.hasOwn(CLASS_NAMES, name.toLowerCase()) ? CLASS_NAMES[name.toLowerCase()] : undefined;
-    return key ? ui().words.t(key) : name;
-  },
+export const surfaceTools = (): Pick<Surface<HTMLImageElement>, 'className' | 'image' | 'fontFamily'> => ({
+  fontFamily: getComputedStyle(document.body).fontFamily,
+  className: (name) => className(name, ui().words),
   image: (address) => images.get(address),
-};
+});

@@ -1,4 +1,4 @@
-import { Bookmark, Info, Layers, Radar, ScanEye, SlidersHorizontal } from 'lucide-react';
+import { Bookmark, Info, Layers, Radar, ScanEye, Scissors, SlidersHorizontal } from 'lucide-react';
 import { PANELS } from '../../common/api/settings.ts';
 import { usePlayer } from '../app/player.ts';
 import { useUi, useWords } from '../app/store.ts';
@@ -8,6 +8,7 @@ import { CommandButton } from '../controls/CommandButton.tsx';
 import { DetailsPanel } from '../details/DetailsPanel.tsx';
 import { DewarpPanel } from '../dewarp/DewarpPanel.tsx';
 import { LiveDetails } from '../live/LiveDetails.tsx';
+import { ClipPanel } from '../making/ClipPanel.tsx';
 import { MotionPanel } from '../motion/MotionPanel.tsx';
 import { OverlaysPanel } from '../overlays/OverlaysPanel.tsx';
 import { PicturePanel } from '../picture/PicturePanel.tsx';
@@ -20,6 +21,7 @@ const ICONS = {
   overlays: Layers,
   motion: Radar,
   bookmarks: Bookmark,
+  clip: Scissors,
 };
 const OF_A_TILE = {
   details: DetailsPanel,
@@ -27,6 +29,7 @@ const OF_A_TILE = {
   dewarp: DewarpPanel,
   overlays: OverlaysPanel,
   motion: MotionPanel,
+  clip: ClipPanel,
 };
 
 export function SidePanel() {
@@ -34,7 +37,9 @@ export function SidePanel() {
   const panel = useUi((state) => state.settings.panel);
   const tile = usePlayer().grid.selectedTile;
   const Body = panel === 'bookmarks' ? null : panel === 'details' && tile?.live ? LiveDetails : OF_A_TILE[panel];
-  const fits = tile?.live ? panel === 'details' || (panel !== 'motion' && tile.video) : tile?.footage;
+  const fits = tile?.live
+    ? panel === 'details' || (panel !== 'motion' && panel !== 'clip' && tile.video)
+    : tile?.footage;
   return (
     <aside className="panel details" aria-label={t(`panel.${panel}`)}>
       <div className="panel-head">

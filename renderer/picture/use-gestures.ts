@@ -46,7 +46,11 @@ function applyTool(tile: Tile, tool: Tool, drawn: Region): void {
   const onPicture = (point: Point) => toPicture(placing!, point).map((share) => clamp(share, 0, 1)) as Point;
   const region = tile.dewarped ? regionUnder(tile, drawn) : placing && boundsOf(cornersOf(drawn).map(onPicture));
   if (region && region[2] > 0.001 && region[3] > 0.001)
-    run(tool, region.map((share) => (Math.floor(share * 1e4) / 1e4).toFixed(4)).join());
+    run(
+      tool,
+      ...(tool === 'move-mask' ? [String(ui().movedMask)] : []),
+      region.map((share) => (Math.floor(share * 1e4) / 1e4).toFixed(4)).join(),
+    );
 }
 
 /** The wheel zooms, a drag moves a zoomed picture or a dewarped view, and with Shift or a tool a drag draws a rectangle. */

@@ -4,6 +4,7 @@ import { shapeOfPicture } from '../../common/dewarp/request.ts';
 import type { Dewarp } from '../../common/dewarp/settings.ts';
 import type { Problem } from '../../common/errors.ts';
 import type { FrameTable } from '../../common/frame-table.ts';
+import type { Edits } from '../../common/masks.ts';
 import { type MotionEvent, type MotionQuery, USUAL_SENSITIVITY, WHOLE_PICTURE } from '../../common/motion.ts';
 import type { MarkIndex, Overlays } from '../../common/overlays.ts';
 import {
@@ -63,6 +64,7 @@ export class Tile {
   overlayFiles: string[] = [];
   /** Null until they are wanted and read. */
   overlays: (Overlays & { index: MarkIndex }) | null = null;
+  edits: Edits = { ranges: [], masks: [], mutes: [] };
   motion: MotionSearch = { region: WHOLE_PICTURE, sensitivity: USUAL_SENSITIVITY, events: null, progress: null };
   /** Null until they are asked for. */
   checksums: Checksum[] | 'calculating' | null = null;

@@ -1,5 +1,5 @@
 import type { Coverage } from '../../common/api/review.ts';
-import { sourceName, type Source, sourceKey } from '../../common/recording.ts';
+import { isAddress, sourceName, type Source, sourceKey } from '../../common/recording.ts';
 import { contains } from '../../common/time/spans.ts';
 import { engine } from '../app/engine.ts';
 import { player } from '../app/player.ts';
@@ -84,3 +84,9 @@ export function survey(): Promise<void> {
 }
 
 export const forgetCoverage = (): void => coverages.clear();
+
+/** The files that the playlist shows now, without those that are missing. */
+export const listedFiles = (): Source[] =>
+  filtered()
+    .entries.map(({ source }) => source)
+    .filter(({ path }) => !isAddress(path) && !ui().missing.has(path));

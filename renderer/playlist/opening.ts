@@ -195,6 +195,7 @@ export async function reopen(changes: [Tile, Source][]): Promise<Tile[]> {
     Object.assign(player.open(player.grid.slotOf(tile), source, tile.correctionMs), {
       view: tile.view,
       overlayFiles: tile.overlayFiles,
+      edits: tile.edits,
       dewarp: tile.dewarp,
       dewarped: tile.dewarped,
       partners: tile.partners,

@@ -4,7 +4,6 @@ import { desktopSchema, type Equipment, type ShareRequest } from '../../common/a
 import type { Reshaping } from '../../common/dewarp/request.ts';
 import { toProblem, YaguraError } from '../../common/errors.ts';
 import { toRegion } from '../../common/motion.ts';
-import { isAddress } from '../../common/recording.ts';
 import { engine } from '../app/engine.ts';
 import { player } from '../app/player.ts';
 import { changeSettings, reportError, ui, useWords } from '../app/store.ts';
@@ -13,17 +12,12 @@ import { dewarpNow, fullSizeOf } from '../dewarp/dewarping.ts';
 import { closeDialog, Confirm, Modal } from '../dialogs/Modal.tsx';
 import '../live/live.css';
 import type { Tile } from '../player/tile.ts';
-import { filtered } from '../playlist/filter.ts';
+import { listedFiles } from '../playlist/filter.ts';
 import { startShare } from './shares.ts';
 import './shares.css';
 
 const WHATS = ['tile', 'playlist', 'desktop', 'picked'] as const;
 type What = (typeof WHATS)[number];
-
-const listedFiles = () =>
-  filtered()
-    .entries.map(({ source }) => source)
-    .filter(({ path }) => !isAddress(path) && !ui().missing.has(path));
 
 const MOST_SHARED = 1920;
 

@@ -3,27 +3,11 @@ import { formatMillis } from '../../common/time/format.ts';
 import { clamp } from '../../common/time/units.ts';
 import { player, ticked, useReadout } from '../app/player.ts';
 import { useWords } from '../app/store.ts';
+import { type End, markedFrame, moveMark } from '../making/marks.ts';
 import { axisOf } from './axis.ts';
 import { timelineView } from './view.ts';
 
-type End = 'from' | 'to';
-
-/** The lead tile's frame that an end of the loop stands for: its first, or its last. */
-function frameOf(end: End): number {
-  const { lead, transport } = player;
-  return Math.max(0, lead!.footage!.table.frameAt(transport.loop![end] - Number(end === 'to') - lead!.originMs));
-}
-
-/** Moves an end to a frame, and shows that frame. The loop keeps at least one. */
-function moveTo(end: End, wanted: number): void {
-  const [lead, { transport }] = [player.lead!, player];
-  const { table } = lead.footage!;
-  const frame = end === 'from' ? clamp(wanted, 0, frameOf('to')) : clamp(wanted, frameOf('from'), table.count - 1);
-  const span = lead.spanOfFrame(frame);
-  if (end === 'from' ? span.from < transport.loop!.to : span.to > transport.loop!.from)
-    transport.loop = { ...transport.loop!, [end]: span[end] };
-  transport.scrub(span.from);
-}
+const moveTo = (end: End, frame: number): void => player.transport.scrub(moveMark(end, frame));
 
 function Handle({ end }: { end: End }) {
   const { t } = useWords();
@@ -50,7 +34,7 @@ function Handle({ end }: { end: End }) {
     const way = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
     if (!way) return;
     event.preventDefault();
-    moveTo(end, frameOf(end) + way * (event.shiftKey ? 10 : 1));
+    moveTo(end, markedFrame(end) + way * (event.shiftKey ? 10 : 1));
     void transport.endScrub();
   };
   const label = t(end === 'from' ? 'timeline.loop-start' : 'timeline.loop-end');
@@ -65,7 +49,7 @@ function Handle({ end }: { end: End }) {
       aria-label={label}
       aria-valuemin={0}
       aria-valuemax={lead.footage!.table.count - 1}
-      aria-valuenow={frameOf(end)}
+      aria-valuenow={markedFrame(end)}
       aria-valuetext={formatMillis(lead.readingAt(transport.loop[end]))}
       onPointerDown={drag}
       onPointerMove={drag}

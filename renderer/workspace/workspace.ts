@@ -39,6 +39,7 @@ export async function saveWorkspace(path: string, replace: boolean): Promise<voi
             }
           : undefined,
         overlayFiles: tile.overlayFiles,
+        edits: tile.edits,
         elapsedMs,
         datedAt: tile.footage?.info.start.source === 'file-date' ? tile.footage.info.start.at : undefined,
       };
@@ -83,7 +84,11 @@ export async function openWorkspace(path: string): Promise<void> {
     for (const saved of tiles) {
       const tile = player.open(grid.firstSlotOf(pane) + saved.slot, saved.source, saved.offsetMs);
       placed.push({
-        tile: Object.assign(tile, { view: { ...PLAIN_VIEW, ...saved.view }, overlayFiles: saved.overlayFiles }),
+        tile: Object.assign(tile, {
+          view: { ...PLAIN_VIEW, ...saved.view },
+          overlayFiles: saved.overlayFiles,
+          edits: saved.edits ?? tile.edits,
+        }),
         ...saved,
       });
     }

@@ -1,5 +1,4 @@
 import { AV_CODEC_ID_PCM_F32LE } from 'node-av/constants';
-import { CodecContext } from 'node-av/lib';
 import { SOUND_CHANNELS, SOUND_RATE } from '../../common/api/media-link.ts';
 import { YaguraError } from '../../common/errors.ts';
 import type { FrameTable } from '../../common/frame-table.ts';
@@ -33,12 +32,6 @@ export interface Survey {
   sound: 'none' | 'copied' | 'decoded';
 }
 
-async function openWhole(source: Source, opening: OpenOptions): Promise<Recording> {
-  const recording = await Recording.open(source, opening);
-  await recording.growWhole();
-  return recording;
-}
-
 /** Fails if any of them cannot be shared, so that nobody finds out an hour into the list. */
 export async function surveyFiles(sources: Source[], opening: OpenOptions): Promise<Survey> {
   const [codecs, sounds] = [new Set<string>(), new Set<string>()];
@@ -53,34 +46,10 @@ export async function surveyFiles(sources: Source[], opening: OpenOptions): Prom
   return { mixedVideo: codecs.size > 1, sound: sounds.size > 1 ? 'decoded' : sounds.has('') ? 'none' : 'copied' };
 }
 
-async function copiedSound({ placements }: Recording): Promise<Sound> {
-  async function* pieces(): AsyncGenerator<Piece, void> {
-    for (const { part, originMs } of placements) {
-      const stream = await part.reel.sound(() => part.index, 0);
-      try {
-        for (let next; !(next = await stream.packets.next()).done;)
-          if (next.value.data) yield { atMs: originMs + next.value.atMs, data: next.value.data };
-      } finally {
-        await stream.packets.return?.();
-        await stream.close();
-      }
-    }
-  }
-  const { part } = placements[0]!;
-  const stream = await part.reel.sound(() => part.index, 0);
-  using described = new CodecContext();
-  described.allocContext3(null);
-  stream.configure(described);
-  await stream.close();
-  const { codecId, sampleRate, channels, bitsPerSample } = part.index.facts.audio!;
-  return {
-    format: soundFormat(codecId!, sampleRate, channels, {
-      bitsPerSample,
-      extradata: described.extraData?.toString('base64') ?? '',
-    }),
-    pieces: pieces(),
-  };
-}
+const copiedSound = async (recording: Recording): Promise<Sound> => ({
+  format: await recording.soundFormat(),
+  pieces: recording.soundPackets(-Infinity, Infinity),
+});
 
 function decodedSound(recording: Recording): Sound {
   async function* pieces(): AsyncGenerator<Piece, void> {
@@ -188,7 +157,7 @@ export function filesInput(
     async connect(sink, signal) {
       using playout = new Playout(sink, signal);
       for (; next < sources.length; next = loop ? (next + 1) % sources.length : next + 1) {
-        await using recording = await openWhole(sources[next]!, opening);
+        await using recording = await Recording.whole(sources[next]!, opening);
         await playout.play(recording, survey);
       }
       await playout.finish();

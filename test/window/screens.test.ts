@@ -23,13 +23,15 @@ const SCREENS = [
   'panel details', 'panel picture', 'panel overlays', 'panel motion', 'motion-search', 'panel bookmarks', 'align-starts',
   'lens fisheye', 'panel dewarp', 'dewarp circle-3-ptz', 'calibrate on', 'rig dual-fisheye', 'dewarp off',
   'settings general', 'settings capture', 'settings hotkeys', 'hotkeys', 'about', 'go-to', 'correct-clock', 'add-files', 'save-workspace',
-  'palette', 'contact-sheet', 'new-bookmark', 'capture-series', 'print', 'aspect custom', 'open-address', 'new-share', 'side shares', 'share-code 1', 'cancel', 'select 5', 'panel details', 'pause', 'select 1', 'enter-key 3', 'set-frame-rate 4',
+  'palette', 'contact-sheet', 'new-bookmark', 'capture-series', 'print', 'aspect custom', 'open-address', 'new-share', 'panel clip', 'mask 0,0,0.5,0.5', 'convert', 'merge', 'export', 'cancel', 'side jobs', 'side playlist', 'side shares', 'share-code 1', 'cancel', 'select 5', 'panel details', 'pause', 'select 1', 'enter-key 3', 'set-frame-rate 4',
 ];
 
 /** These change only a part of the page. */
 const SCOPES = {
   menu: '[role=menu]',
-  ...Object.fromEntries(['panel', 'lens', 'rig', 'calibrate', 'cancel', 'select'].map((name) => [name, '.details'])),
+  ...Object.fromEntries(
+    ['panel', 'mask', 'lens', 'rig', 'calibrate', 'cancel', 'select'].map((name) => [name, '.details']),
+  ),
 };
 
 test('every screen passes an accessibility check, and has nothing cut off at 1280x720 in either language', async () => {

@@ -1,7 +1,7 @@
 import { YaguraError } from '../../../common/errors.ts';
 import { lastAtOrBefore } from '../../../common/search.ts';
 import type { MediaFile } from '../../file.ts';
-import type { Index } from '../../index/recording-index.ts';
+import { type Index, mediaTimeOf } from '../../index/recording-index.ts';
 import { BATCH_BYTES } from '../direct-packets.ts';
 import type { PacketReader } from '../format.ts';
 import type { Demuxer } from './demuxer.ts';
@@ -48,7 +48,7 @@ export class DemuxedPackets implements PacketReader {
 
     for (let back = 0; group - back >= 0; back = back * 2 + 1) {
       const key = keys[group - back]!;
-      const mediaMs = index.firstMediaMs + index.table.recordedTimeOf(key);
+      const mediaMs = mediaTimeOf(index, key);
       if (!(await demuxer.seek(mediaMs, index.offsets[packets[key]!]!))) continue;
       if (await this.#find(demuxer, index, keyPacket(group))) return demuxer;
     }

@@ -3,7 +3,7 @@ import type { Stream } from 'node-av/lib';
 import { YaguraError } from '../../../common/errors.ts';
 import { check } from '../../av.ts';
 import type { MediaFile } from '../../file.ts';
-import type { Index } from '../../index/recording-index.ts';
+import { elapsedAtMedia, type Index, mediaTimeOf } from '../../index/recording-index.ts';
 import { directPackets } from '../direct-packets.ts';
 import type { Format, PacketReader, SoundPacket, SoundStream } from '../format.ts';
 import { DemuxedPackets } from './demuxed-packets.ts';
@@ -37,22 +37,21 @@ async function sound(file: MediaFile, demuxer: Demuxer, index: () => Index, from
     await demuxer.close();
     throw new YaguraError('file-changed', { file: file.name });
   }
-  const { table, offsets, firstMediaMs, facts } = index();
+  const { table, offsets, facts } = index();
   const key = table.keyOf(Math.max(0, table.frameAt(fromMs - SEEK_MARGIN_MS)));
   if (key > 0) {
     // Containers index their pictures, so the way to the sound is through a keyframe.
     demuxer.select(facts.track!, stream.index);
-    await demuxer.seek(firstMediaMs + table.recordedTimeOf(key), offsets[table.packetOf(key)]!);
+    await demuxer.seek(mediaTimeOf(index(), key), offsets[table.packetOf(key)]!);
   }
   demuxer.select(stream.index);
 
   const tickMs = soundTickMs(demuxer, stream);
-  const originMs = firstMediaMs + table.recordedTimeOf(key) - table.timeOf(key);
   async function* read(): AsyncGenerator<SoundPacket, void> {
     let atMs = table.timeOf(key);
     while (await demuxer.next()) {
       const { pts, duration, data } = demuxer.packet;
-      if (pts !== AV_NOPTS_VALUE) atMs = Number(pts) * tickMs - originMs;
+      if (pts !== AV_NOPTS_VALUE) atMs = elapsedAtMedia(index(), key, Number(pts) * tickMs);
       yield { atMs, data: Buffer.from(data!) };
       atMs += Number(duration) * tickMs;
     }

@@ -66,7 +66,7 @@ export const videoLogger: Logger = ({ context, packet, name }, stream, log) => {
       ? log.count * frameMs
       : timeOf(video.untimed || pts === av.AV_NOPTS_VALUE ? packet.dts : pts);
     // Frames that an edit list hides were recorded all the same. They are shown, before the start time.
-    if (log.count === 0 && flags & av.AV_PKT_FLAG_DISCARD) log.originMs = 0;
+    if (log.count === 0 && flags & av.AV_PKT_FLAG_DISCARD && !log.facts.ownClock) log.originMs = 0;
 
     const corrupt = (flags & av.AV_PKT_FLAG_CORRUPT) !== 0;
     const marked = (flags & av.AV_PKT_FLAG_KEY) !== 0;

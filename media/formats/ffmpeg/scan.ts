@@ -4,6 +4,7 @@ import { YaguraError } from '../../../common/errors.ts';
 import { DAY } from '../../../common/time/units.ts';
 import type { MediaFile } from '../../file.ts';
 import { HIDDEN, type PacketLog } from '../../index/packet-log.ts';
+import { readClockRecord } from './clock-record.ts';
 import type { Demuxer } from './demuxer.ts';
 import { readOnvifExport } from './onvif-export.ts';
 import { holeMender, LEAST_HOLE_BYTES } from './holes.ts';
@@ -59,6 +60,9 @@ export async function* scan(
       log.facts.createdAt = onvif.start;
       log.originMs = 0;
     }
+
+    readClockRecord(demuxer, log);
+    if (soundOnly && log.facts.ownClock) log.originMs = 0;
 
     const logPacket = (soundOnly ? soundLogger : videoLogger)(demuxer, stream, log);
     const mendHoles = soundOnly ? null : holeMender(file, demuxer, stream, log);

@@ -1,7 +1,7 @@
-import type { Plan } from '../../common/dewarp/plan.ts';
-import { type Line, traceLine } from '../../common/dewarp/trace.ts';
-import type { Size } from '../../common/picture.ts';
-import { type Placing, type Rect, toCell } from '../../common/view.ts';
+import type { Plan } from '../dewarp/plan.ts';
+import { type Line, traceLine } from '../dewarp/trace.ts';
+import type { Size } from '../picture.ts';
+import { type Placing, type Rect, toCell } from '../view.ts';
 
 /** One view of a picture, as overlays are drawn on it. A dewarped tile has several. */
 export interface Lane {

@@ -1,8 +1,8 @@
 import { AV_CODEC_ID_H264, AV_CODEC_ID_MJPEG, AV_CODEC_ID_MPEG4 } from 'node-av/constants';
-import { firstPicture, toAnnexB, unitsIn } from '../media/formats/bitstream.ts';
-import type { VideoTrack } from '../media/formats/format.ts';
-import { hasNalUnits, roleOf } from '../media/formats/nal.ts';
-import { setsInRecord } from '../media/formats/recovery/parameters.ts';
+import { firstPicture, toAnnexB, unitsIn } from './bitstream.ts';
+import type { VideoTrack } from './format.ts';
+import { hasNalUnits, roleOf } from './nal.ts';
+import { setsInRecord } from './recovery/parameters.ts';
 
 export interface AccessUnit {
   data: Buffer;

@@ -1,28 +1,21 @@
-import { lattice, placeIn } from '../../common/dewarp/projection.ts';
-import { boundsOf, cornersOf, holds, type Line, regionOfRect } from '../../common/dewarp/trace.ts';
-import { MOTION_GRID } from '../../common/motion.ts';
-import type { Figure, Mark } from '../../common/overlays.ts';
-import type { Size } from '../../common/picture.ts';
-import type { Point, Region } from '../../common/view.ts';
+import { lattice, placeIn } from '../dewarp/projection.ts';
+import { boundsOf, cornersOf, holds, type Line, regionOfRect } from '../dewarp/trace.ts';
+import { MOTION_GRID } from '../motion.ts';
+import type { Figure, Mark } from '../overlays.ts';
+import type { Size } from '../picture.ts';
+import type { Point, Region } from '../view.ts';
+import type { Context } from './context.ts';
 import type { Lane, Views } from './lanes.ts';
+import type { Scene } from './scene.ts';
 
-/** What to draw over one frame. */
-export interface Scene {
-  marks: Mark[];
-  /** Earlier places of the objects, oldest first. */
-  trails: { class?: string; points: Point[] }[];
-  /** The cells in which Yagura's own search found motion. */
-  moving: number[];
-  region: Region | null;
-}
-
-export interface Surface extends Size, Views {
-  context: CanvasRenderingContext2D;
+export interface Surface<Image extends Size = Size> extends Size, Views {
+  context: Context<Image>;
   /** Device pixels to one of the page's. */
   ratio: number;
+  fontFamily: string;
   className(name: string): string;
   /** Undefined until it has loaded. */
-  image(address: string): HTMLImageElement | undefined;
+  image(address: string): Image | undefined;
 }
 
 type Pen = Surface & { lane: Lane };
@@ -36,6 +29,7 @@ const COLOURS = {
   fire: '#ff4d3d',
   motion: '#f0a838',
   cells: '#ff4d3d',
+  mask: '#d9dde3',
 };
 const MOST_SALES = 6;
 /** A picture is bent in this many flat pieces each way. */
@@ -57,7 +51,7 @@ function overlapsView({ lane: { rect } }: Pen, [x, y, w, h]: Region): boolean {
   return x + w >= rect.left && y + h >= rect.top && x <= rect.left + rect.width && y <= rect.top + rect.height;
 }
 
-function addLines(context: CanvasRenderingContext2D, lines: Line[]): void {
+function addLines(context: Surface['context'], lines: Line[]): void {
   for (const { points, closed } of lines) {
     points.forEach((point, i) => (i === 0 ? context.moveTo(...point) : context.lineTo(...point)));
     if (closed) context.closePath();
@@ -92,7 +86,7 @@ const LEAST_LETTERS = 20;
 function label(pen: Pen, text: string, [x, y]: Point, colour: string): void {
   const [{ context }, { rect }, size] = [pen, pen.lane, textSize(pen)];
   if (rect.width < size * LEAST_LETTERS) return;
-  context.font = `600 ${size}px ${getComputedStyle(document.body).fontFamily}`;
+  context.font = `600 ${size}px ${pen.fontFamily}`;
   const [long, high] = [Math.min(rect.width, context.measureText(text).width + size * 0.6), size * 1.4];
   const left = Math.max(rect.left, Math.min(x, rect.left + rect.width - long));
   const top = Math.max(rect.top, Math.min(y, rect.top + rect.height) - high);
@@ -124,7 +118,7 @@ const placeOf = ({ lane }: Pen, point: Point): Point | undefined =>
 function picture(pen: Pen, { image, box }: Extract<Figure, { type: 'picture' }>): void {
   const [{ context }, loaded, parts] = [pen, pen.image(image), pen.lane.bends ? PATCHES : 1];
   if (!loaded) return;
-  const [wide, high] = [loaded.naturalWidth / parts, loaded.naturalHeight / parts];
+  const [wide, high] = [loaded.width / parts, loaded.height / parts];
   for (const [u, v] of lattice(parts).filter((corner) => Math.max(...corner) < 1)) {
     const corners: Point[] = [
       [u, v],
@@ -174,7 +168,7 @@ function figure(pen: Pen, mark: Mark): void {
 }
 
 /** Breaks a line where it would leave the picture: at a space if it has one. */
-function wrapped(context: CanvasRenderingContext2D, line: string, room: number): string[] {
+function wrapped(context: Surface['context'], line: string, room: number): string[] {
   const lines = [''];
   for (const word of line.slice(0, 400).match(/[\p{Script=Latin}\d.,'-]{1,30} ?|./gu) ?? []) {
     if (lines.at(-1) && context.measureText(lines.at(-1)! + word).width > room) lines.push('');
@@ -189,7 +183,7 @@ function caption(surface: Surface, texts: string[], foot: boolean): void {
   const size = textSize(surface) * (foot ? 1.3 : 1.05);
   const [left, right] = [Math.max(0, rect.left), Math.min(surface.width, rect.left + rect.width)];
   const [top, bottom] = [Math.max(0, rect.top), Math.min(surface.height - 30 * surface.ratio, rect.top + rect.height)];
-  context.font = `500 ${size}px ${getComputedStyle(document.body).fontFamily}`;
+  context.font = `500 ${size}px ${surface.fontFamily}`;
   const lines = texts
     .flatMap((text) => text.split('\n'))
     .flatMap((line) => wrapped(context, line, right - left - 2 * size))
@@ -206,18 +200,24 @@ function caption(surface: Surface, texts: string[], foot: boolean): void {
   });
 }
 
-function drawLane(pen: Pen, { marks, trails, moving, region }: Scene): void {
+function drawLane(pen: Pen, { marks, trails, moving, region, masks = [] }: Scene): void {
   for (const mark of marks) if (mark.type === 'picture') picture(pen, mark);
   cells(pen, { ...MOTION_GRID, active: moving }, COLOURS.motion);
   for (const trail of trails) stroke(pen, trail.points, `${colourOf(trail.class)}b0`);
   for (const mark of marks) figure(pen, mark);
+  masks.forEach((outline, i) => {
+    const lines = stroke(pen, outline, COLOURS.mask, true);
+    fill(pen, lines, '#202020d0');
+    const corner = lines[0] && boundsOf(lines[0].points);
+    if (corner && overlapsView(pen, corner)) label(pen, String(i + 1), [corner[0], corner[1]], COLOURS.mask);
+  });
   if (!region) return;
   pen.context.setLineDash([6 * pen.ratio, 4 * pen.ratio]);
   stroke(pen, cornersOf(region), COLOURS.motion, true);
 }
 
-/** The same drawing serves the tile and a capture. */
-export function drawScene(surface: Surface, scene: Scene): void {
+/** The same drawing serves the tile, a capture and a converted video. */
+export function drawScene<Image extends Size>(surface: Surface<Image>, scene: Scene): void {
   const { context } = surface;
   context.lineJoin = 'round';
   for (const lane of surface.lanes) {

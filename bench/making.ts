@@ -1,0 +1,129 @@
+import { execFile, execFileSync, spawn } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import { cached, clip, steadyStamps } from './instruments/footage.ts';
+import { familyOf, memoryMb } from './instruments/processes.ts';
+import { temporaryHome } from './players.ts';
+import { type Finding, inRounds, timed } from './report.ts';
+
+const BIN = join(import.meta.dirname, '../bin/yagura.js');
+const UNIT_SECONDS = 12;
+const SAMPLE_MS = 50;
+
+const run = promisify(execFile);
+const ffmpeg = (...args: string[]) => run('ffmpeg', ['-v', 'error', '-y', ...args]);
+const yagura = (home: string, ...args: string[]) =>
+  run(process.execPath, [BIN, ...args], { env: { ...process.env, YAGURA_HOME: home } });
+
+/** 1080p H.264 at about 4 Mbit/s, with a keyframe every 2 s, that begins so many minutes after noon. */
+function footage(seconds: number, minute = 0): string {
+  const unit = clip('unit.mp4', {
+    stamps: steadyStamps(UNIT_SECONDS * 25),
+    size: '1920x1080',
+    gop: 50,
+    noisy: true,
+    extra: ['-b:v', '4M'],
+  });
+  return cached(`gate_20260301_12${String(minute).padStart(2, '0')}00.mp4`, [unit, seconds], (path) =>
+    execFileSync('ffmpeg', [
+      '-v',
+      'error',
+      '-stream_loop',
+      String(seconds / UNIT_SECONDS - 1),
+      '-i',
+      unit,
+      '-c',
+      'copy',
+      path,
+    ]),
+  );
+}
+
+/** Whole runs, from launch to exit, each with a new data folder and so with no index. */
+async function race(
+  name: string,
+  rounds: number,
+  most: number,
+  ours: string[],
+  theirs: (folder: string) => string[],
+): Promise<Finding> {
+  const seconds = await inRounds(rounds, async () => {
+    using home = temporaryHome();
+    return {
+      yagura: (await timed(() => yagura(home.path, name, ...ours, '-o', join(home.path, 'a.mp4')))) / 1000,
+      ffmpeg: (await timed(() => ffmpeg(...theirs(home.path), join(home.path, 'b.mp4')))) / 1000,
+    };
+  });
+  return {
+    name,
+    rows: { seconds },
+    goals: [{ name: "time over FFmpeg's", value: seconds.yagura / seconds.ffmpeg, most }],
+  };
+}
+
+const VERYFAST = ['-c:v', 'libx264', '-preset', 'veryfast'];
+
+export const benchClip = (rounds: number): Promise<Finding> =>
+  race('clip', rounds, 0.1, [footage(360), '--from', '30.6', '--to', '330.6'], () => [
+    '-ss',
+    '30.6',
+    '-i',
+    footage(360),
+    '-t',
+    '300',
+    ...VERYFAST,
+  ]);
+
+/** An hour in six files. */
+export function benchMerge(rounds: number): Promise<Finding> {
+  const files = [0, 10, 20, 30, 40, 50].map((minute) => footage(600, minute));
+  return race('merge', rounds, 1.5, files, (folder) => {
+    writeFileSync(join(folder, 'list'), files.map((file) => `file '${file}'\n`).join(''));
+    return ['-f', 'concat', '-safe', '0', '-i', join(folder, 'list'), '-c', 'copy'];
+  });
+}
+
+export const benchConvert = (rounds: number): Promise<Finding> =>
+  race(
+    'convert',
+    rounds,
+    1.1,
+    [footage(60), '--codec', 'h264', '--size', '1280x720', '--bitrate', '2M', '--no-hardware'],
+    () => [
+      ...['-i', footage(60), '-s', '1280x720', ...VERYFAST, '-g', '50'],
+      ...['-b:v', '2M', '-maxrate', '3M', '-bufsize', '4M', '-movflags', '+faststart'],
+    ],
+  );
+
+async function peakMb(...args: string[]): Promise<number> {
+  using home = temporaryHome();
+  const child = spawn(process.execPath, [BIN, ...args, '-o', join(home.path, 'a.mp4')], {
+    env: { ...process.env, YAGURA_HOME: home.path },
+    stdio: 'ignore',
+  });
+  let peak = 0;
+  for (; (child.exitCode ?? child.signalCode) === null; await setTimeout(SAMPLE_MS))
+    peak = Math.max(peak, memoryMb(familyOf([child.pid!])));
+  if (child.exitCode !== 0) throw new Error(`yagura ${args[0]} failed`);
+  return peak;
+}
+
+export async function benchJobMemory(rounds: number): Promise<Finding> {
+  const of = (seconds: number, ...args: string[]) =>
+    inRounds(rounds, async () => ({
+      shortMb: await peakMb(...args, footage(seconds)),
+      longMb: await peakMb(...args, footage(seconds * 10)),
+    }));
+  const rows = {
+    'clip, 6 and 60 min': await of(360, 'clip', '--from', '0.6'),
+    'convert, 12 and 120 s': await of(12, 'convert', '--size', '640x360'),
+  };
+  const goals = Object.entries(rows).map(([name, { shortMb, longMb }]) => ({
+    name: `${name}: long over short`,
+    value: longMb / shortMb,
+    most: 1.1,
+  }));
+  return { name: 'job-memory', rows, goals };
+}
