@@ -42,6 +42,7 @@ const PACKAGES = {
   openssl: { present: () => onPath('openssl') },
   ...Object.fromEntries(STREAM_PEERS.map((name) => [name, { present: () => isInstalled(name) }])),
   mpv: { present: () => onPath('mpv') },
+  xdotool: { present: () => onPath('xdotool') },
 };
 
 const MANAGERS = {

@@ -85,7 +85,8 @@ export class ProcessHost<Kind extends keyof Apis> {
       {
         serialization: 'advanced',
         stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
-        execArgv: [],
+        // A job's packets are small objects with large buffers, which are freed only when their space is full.
+        execArgv: this.#kind === 'job' ? ['--max-semi-space-size=2'] : [],
         env: { ...process.env, UV_THREADPOOL_SIZE: String(THREADS[this.#kind]) },
       },
     );

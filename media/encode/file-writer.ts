@@ -4,7 +4,9 @@ import type { CONTAINERS, SOUND_FORMATS } from '../../common/api/making.ts';
 import type { Rotation, Size } from '../../common/picture.ts';
 import { newPacket } from '../av.ts';
 import type { SoundFormat } from '../decode/sound-decoder.ts';
+import { toPrefixed } from '../formats/bitstream.ts';
 import { type CodedSound, soundBitRate } from './sound-encoder.ts';
+import type { CodedPicture } from './video-encoder.ts';
 
 export type FileFormat = (typeof CONTAINERS)[number] | (typeof SOUND_FORMATS)[number];
 
@@ -20,6 +22,8 @@ export interface VideoStream extends Size {
   frameRate: number;
   /** Every keyframe has the same parameter sets. Only then may H.265 be marked as Apple's players want it. */
   uniform: boolean;
+  /** Some pictures come as the file stores them, which spares FFmpeg searching each for its units. */
+  prefixed?: boolean;
 }
 
 export interface Contents {
@@ -52,6 +56,7 @@ function addVideo(context: FormatContext, format: FileFormat, video: VideoStream
   Object.assign(stream, { timeBase, sampleAspectRatio });
   Object.assign(stream.codecpar, { codecType: av.AVMEDIA_TYPE_VIDEO, codecId, width, height, sampleAspectRatio });
   if (extradata.length > 0) stream.codecpar.extradata = extradata;
+  if (video.prefixed) stream.codecpar.extradata = stream.codecpar.getDecoderConfigurationRecord();
   if (rotation) stream.codecpar.addCodedSideData(av.AV_PKT_DATA_DISPLAYMATRIX, displayMatrix(rotation));
   if (codecId === av.AV_CODEC_ID_HEVC && format === 'avi') stream.codecpar.codecTag = 'HEVC';
   if (codecId === av.AV_CODEC_ID_HEVC && isQuickTime(format))
@@ -87,12 +92,14 @@ export class FileWriter {
   readonly #context = new FormatContext();
   readonly #packet = newPacket();
   readonly #format: FileFormat;
+  readonly #prefixed: boolean;
   readonly #video: Track | undefined;
   readonly #sound: Track | undefined;
 
   constructor(path: string, format: FileFormat, { video, audio, tags, indexFirst }: Contents) {
     const context = this.#context;
     this.#format = format;
+    this.#prefixed = video?.prefixed ?? false;
     written(context.allocOutputContext2(null, MUXERS[format] ?? format, `file:${path}`));
     const streams = [video && addVideo(context, format, video), audio && addSound(context, audio)];
     using dictionary = Dictionary.fromObject(tags);
@@ -111,8 +118,8 @@ export class FileWriter {
   }
 
   /** Times are in milliseconds. */
-  picture(data: Buffer, key: boolean, pts: number, dts: number, lengthMs: number): void {
-    const track = this.#video!;
+  picture({ data: given, key, prefixed }: CodedPicture, pts: number, dts: number, lengthMs: number): void {
+    const [track, data] = [this.#video!, this.#prefixed && !prefixed ? toPrefixed(given) : given];
     const stored = this.#next(track, dts);
     // AVI has one time for each picture, on a fixed beat.
     const isAvi = this.#format === 'avi';

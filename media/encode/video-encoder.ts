@@ -33,6 +33,8 @@ export interface CodedPicture {
   index: number;
   data: Buffer;
   key: boolean;
+  /** Its units are behind their lengths instead, as a file had them. */
+  prefixed?: boolean;
 }
 
 const rateFactor = (quality: number): number => Math.round(40 - quality * 0.28);

@@ -46,6 +46,18 @@ export class AccessUnits {
     return this.#shape;
   }
 
+  /** Whether a packet is slices and their company behind four-byte lengths, with nothing to learn or mend. */
+  isPlainPrefixed(packet: Buffer): boolean {
+    if (this.#prefix !== 4) return false;
+    let [at, slices] = [0, 0];
+    for (; at + 4 < packet.length; at += 4 + packet.readUInt32BE(at)) {
+      const role = roleOf(this.#offered.codecId, packet, at + 4);
+      if (role === 'slice') slices++;
+      else if (role !== 'prefix' && role !== 'suffix') return false;
+    }
+    return at === packet.length && slices > 0;
+  }
+
   /** Null for a packet with no picture. */
   read(packet: Buffer, flagged = false): AccessUnit | null {
     const { codecId } = this.#offered;

@@ -31,6 +31,12 @@ export function* unitsIn(data: Buffer): Generator<Buffer> {
 export const START_CODE = Buffer.of(0, 0, 0, 1);
 export const toAnnexB = (units: Buffer[]): Buffer => Buffer.concat(units.flatMap((unit) => [START_CODE, unit]));
 
+/** The same units as MP4 and Matroska store them, each behind its length. */
+export const toPrefixed = (annexB: Buffer): Buffer =>
+  Buffer.concat(
+    [...unitsIn(annexB)].flatMap((unit) => [Buffer.from(Uint32Array.of(unit.length).buffer).swap32(), unit]),
+  );
+
 /** A first slice opens with a 1 (macroblock 0), then its type in Exp-Golomb: 011 or 0001000 for intra. */
 export const isIntraSlice = (byte: number): boolean => byte >> 4 === 0b1011 || byte === 0b1000_1000;
 

@@ -2,7 +2,7 @@ import type { Run } from '../../common/api/jobs.ts';
 import type { Recipe } from '../../common/api/making.ts';
 import { displayAspect } from '../../common/picture.ts';
 import { PRESET_VALUES, USUAL_QUALITY } from '../../common/recipes.ts';
-import type { VideoStream } from '../encode/file-writer.ts';
+import { type FileFormat, keepsTags, type VideoStream } from '../encode/file-writer.ts';
 import {
   type CodedPicture,
   type Encoding,
@@ -80,7 +80,8 @@ export function encodingAll(cut: Cut, recipe: Recipe, printing: Printing, bFrame
   return coding;
 }
 
-export function following(cut: Cut, { video, track, steps, reorder }: Plan, tools: Tools): Coding {
+export function following(cut: Cut, { video, track, steps, reorder }: Plan, format: FileFormat, tools: Tools): Coding {
+  const prefixed = keepsTags(format) && hasNalUnits(track.codecId) && Buffer.from(track.extradata, 'base64')[0] === 1;
   const frameRate = rateOf(cut);
   const { width, height, rotation, colour } = video;
   const encoding = {
@@ -94,7 +95,7 @@ export function following(cut: Cut, { video, track, steps, reorder }: Plan, tool
   const printing: Printing = () => ({ width, height, matrix: colour.matrix });
   async function* pictures(): AsyncGenerator<CodedPicture> {
     for (const step of steps) {
-      if (step.how === 'copied') yield* copied(cut, step);
+      if (step.how === 'copied') yield* copied(cut, step, prefixed);
       else
         yield* encoded(
           picturesOf(cut, step, {}, step.foreign ? printing : null, tools),
@@ -122,7 +123,7 @@ export function following(cut: Cut, { video, track, steps, reorder }: Plan, tool
       const sets = hasNalUnits(codecId) ? [parameterSets(codecId, first), both ? own : ''] : [own];
       const extradata = Buffer.concat(sets.map((set) => Buffer.from(set, 'base64')));
       const pixelAspect = (displayAspect(video, video.pixelAspect, true) * height) / width;
-      return { codecId, width, height, rotation, extradata, pixelAspect, frameRate, uniform: false };
+      return { codecId, width, height, rotation, extradata, pixelAspect, frameRate, uniform: false, prefixed };
     },
   };
   return coding;

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { AV_CODEC_ID_HEVC } from 'node-av/constants';
 import type { Run } from '../../common/api/jobs.ts';
 import { YaguraError } from '../../common/errors.ts';
@@ -53,17 +54,28 @@ function breakLink(data: Buffer): Buffer {
 }
 
 /** The packets of a run that begins at a keyframe, without the pictures that are shown before that. */
-export async function* copied(cut: Cut, run: Run): AsyncGenerator<CodedPicture> {
+export async function* copied(cut: Cut, run: Run, mayBePrefixed: boolean): AsyncGenerator<CodedPicture> {
   const { footage, table } = takeAt(cut, run.from);
   const key = cut.frames[run.from]!;
   const track = footage.trackOf(table.packetOf(key));
   const [units, packets] = [new AccessUnits(track), footage.packets()];
+  const read = (from: number) => packets.read(from, Math.min(READ_AHEAD, table.data.packetCount - from));
+  let ahead: Promise<Buffer[]> | undefined;
   try {
     for (let [packet, left] = [table.packetOf(key), run.to - run.from]; left > 0;) {
-      const batch = await packets.read(packet, Math.min(READ_AHEAD, table.data.packetCount - packet));
+      const batch = await (ahead ?? read(packet));
+      ahead = left > batch.length ? read(packet + batch.length) : undefined;
+      ahead?.catch(() => undefined);
+      // The read begins only once this has let go.
+      await setImmediate();
       for (let i = 0; i < batch.length && left > 0; i++) {
         const frame = table.frameOf(packet++);
         const isKey = frame >= key && table.isKey(frame);
+        if (mayBePrefixed && frame > key && !isKey && units.isPlainPrefixed(batch[i]!)) {
+          left--;
+          yield { index: run.from + frame - key, data: batch[i]!, key: false, prefixed: true };
+          continue;
+        }
         const unit = units.read(batch[i]!, isKey);
         if (frame < key) continue;
         if (!unit) throw new YaguraError('frame-damaged', { file: footage.name, frame });
@@ -73,6 +85,7 @@ export async function* copied(cut: Cut, run: Run): AsyncGenerator<CodedPicture> 
       }
     }
   } finally {
+    await ahead?.catch(() => undefined);
     await packets.close();
     await footage[Symbol.asyncDispose]();
   }

@@ -84,5 +84,7 @@ export async function makeFile(cut: Cut, order: Order, tools: Tools, progress: P
   const mayCopy =
     untouched || (!recipe.codec && !cut.takes.some(({ input }) => pictureChanges(recipe, input).length > 0));
   const plan = mayCopy ? await planCopying(cut, { ...order, untouched }, tools) : null;
-  return plan ? write(cut, order, following(cut, plan, tools), tools, progress) : encode(cut, order, tools, progress);
+  return plan
+    ? write(cut, order, following(cut, plan, format, tools), tools, progress)
+    : encode(cut, order, tools, progress);
 }

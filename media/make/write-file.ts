@@ -75,11 +75,12 @@ export async function writeFile(
       const reorder = format === 'avi' ? 0 : coding.reorder;
       const leadMs = Math.min(LONGEST_LEAD_MS, times[1] ?? lengthMs);
       let [stored, spent, run] = [0, 0, 0];
-      for await (const { index, data, key } of pictures) {
+      for await (const picture of pictures) {
+        const { index, data } = picture;
         writer ??= open({ video: coding.stream(data), indexFirst: runs.every(({ how }) => how === 'encoded') });
         const dts = times[stored - reorder] ?? (stored - reorder) * leadMs;
         if (heard?.done === false && heard.value.atMs <= dts) await writeSound(dts);
-        writer.picture(data, key, times[index]!, dts, (times[index + 1] ?? lengthMs) - times[index]!);
+        writer.picture(picture, times[index]!, dts, (times[index + 1] ?? lengthMs) - times[index]!);
         if (stored++ === runs[run]!.to) run++;
         progress((spent += costOf(runs[run]!)) / total);
       }

@@ -79,6 +79,9 @@ export const videoLogger: Logger = ({ context, packet, name }, stream, log) => {
     if ((changed && !marked) || (wiped && endsInZeros(previous))) log.spoilLast();
     if (corrupt || wiped || holed) log.markDamage();
     if (holed) log.facts.uncounted = true;
+    // Left to the collector, these copies cost a third of the scan.
+    if (previous.length > 0 && previous.length === previous.buffer.byteLength)
+      (previous.buffer as ArrayBuffer).transfer(0);
     previous = data;
 
     const small = data.length <= MAX_DATA_BYTES[marked ? 'key' : 'other'];
