@@ -53,7 +53,7 @@ const TYPED = `ban-ts-comment no-deprecated no-dynamic-delete no-empty-object-ty
   no-misused-spread restrict-template-expressions unbound-method require-array-sort-compare`;
 
 export default defineConfig({
-  ignorePatterns: ['dist'],
+  ignorePatterns: ['dist', 'release'],
   plugins: ['typescript', 'react'],
   options: { typeAware: true, reportUnusedDisableDirectives: 'error' },
   categories: { correctness: 'error' },

@@ -2,18 +2,27 @@
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { benchFisheye } from './fisheye.ts';
+import { benchIdle, benchLaunch } from './footprint.ts';
 import { benchIndex } from './indexing.ts';
 import { benchLength } from './length.ts';
 import { benchDelay, benchLiveWall, benchRelay, benchViewers } from './live.ts';
 import { benchClip, benchConvert, benchJobMemory, benchMerge } from './making.ts';
+import { benchReverse, benchSeek, benchStepBack } from './moving.ts';
 import { type Finding, isMet, print } from './report.ts';
 import { benchMotion, benchPlaylist, benchRepeat } from './review.ts';
-import { benchWall, WALLS } from './wall.ts';
+import { benchGrowth, benchWall, WALLS } from './wall.ts';
 
 const BENCHMARKS: Record<string, (rounds: number) => Promise<Finding>> = {
   ...Object.fromEntries(
     Object.keys(WALLS).map((name) => [name, (rounds: number) => benchWall(name as keyof typeof WALLS, rounds)]),
   ),
+  growth: benchGrowth,
+  'step-back-h264': (rounds) => benchStepBack('h264', rounds),
+  'step-back-h265': (rounds) => benchStepBack('h265', rounds),
+  reverse: benchReverse,
+  seek: benchSeek,
+  launch: benchLaunch,
+  idle: benchIdle,
   length: benchLength,
   index: benchIndex,
   motion: benchMotion,

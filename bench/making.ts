@@ -1,5 +1,5 @@
 import { execFile, execFileSync, spawn } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
@@ -51,9 +51,16 @@ async function race(
 ): Promise<Finding> {
   const seconds = await inRounds(rounds, async () => {
     using home = temporaryHome();
+    const output = join(home.path, 'a.mp4');
+    // Neither is to wait for the disk to take what the other wrote.
+    const secondsOf = async (work: () => unknown) => {
+      rmSync(output, { force: true });
+      execFileSync('sync');
+      return (await timed(work)) / 1000;
+    };
     return {
-      yagura: (await timed(() => yagura(home.path, name, ...ours, '-o', join(home.path, 'a.mp4')))) / 1000,
-      ffmpeg: (await timed(() => ffmpeg(...theirs(home.path), join(home.path, 'b.mp4')))) / 1000,
+      yagura: await secondsOf(() => yagura(home.path, name, ...ours, '-o', output)),
+      ffmpeg: await secondsOf(() => ffmpeg(...theirs(home.path), output)),
     };
   });
   return {

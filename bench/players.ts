@@ -1,9 +1,12 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { browserCommand } from '../main/shell/browser.ts';
+import { mpvSocket } from './instruments/remote.ts';
 import { VirtualScreen } from './instruments/virtual-screen.ts';
 
-export type Player = 'mpv' | 'mpv-live' | 'yagura';
+export type Player = 'mpv' | 'mpv-live' | 'yagura' | 'page';
 
 export const YAGURA = join(import.meta.dirname, '../bin/yagura.js');
 export const SCREEN = { width: 1920, height: 1080 };
@@ -32,11 +35,24 @@ export async function withWall<Result>(
   await using screen = await VirtualScreen.open(SCREEN);
   const side = Math.ceil(Math.sqrt(files.length));
   const [width, height] = [SCREEN.width / side, SCREEN.height / side];
-  if (player !== 'yagura') {
+  if (player === 'page') {
+    const videos = files.map(
+      (file) => `<video src="${pathToFileURL(file).href}" autoplay muted width=${width} height=${height}></video>`,
+    );
+    const page = join(home, 'bare.html');
+    writeFileSync(page, `<body style="margin:0;font-size:0;overflow:hidden">${videos.join('')}`);
+    const { program, args } = browserCommand(pathToFileURL(page).href, {
+      home: join(home, 'bare'),
+      size: SCREEN,
+      wall: true,
+    })!;
+    screen.start(program, [...args, '--no-sandbox']);
+  } else if (player !== 'yagura') {
     files.forEach((file, i) => {
       screen.start('mpv', [
         ...MPV_TUNING,
         ...(player === 'mpv-live' ? ['--profile=low-latency', '--untimed'] : []),
+        `--input-ipc-server=${mpvSocket(home, i)}`,
         `--geometry=${width}x${height}+${(i % side) * width}+${Math.floor(i / side) * height}`,
         file,
       ]);

@@ -7,7 +7,10 @@ export const NODE_MAJOR = 24;
 
 /** A Node that is new enough: this one, or the one that npm installed for this platform. */
 export function findNode() {
-  if (Number(process.versions.node.split('.')[0]) >= NODE_MAJOR) return process.execPath;
+  return Number(process.versions.node.split('.')[0]) >= NODE_MAJOR ? process.execPath : packagedNode();
+}
+
+export function packagedNode() {
   const { platform, arch } = process;
   const name = `${platform === 'darwin' && arch === 'arm64' ? 'node-bin' : 'node'}-${platform.replace('win32', 'win')}-${arch}`;
   try {

@@ -174,6 +174,7 @@ export type ErrorCode =
   | 'too-many-items'
   | 'bad-size'
   | 'untouched-masked'
+  | 'nothing-recovered'
   | 'internal';
 
 export type MessageValues = Record<string, string | number>;

@@ -2,8 +2,11 @@
 import { copyFileSync, mkdirSync, rmSync } from 'node:fs';
 import react from '@vitejs/plugin-react';
 import asc from 'assemblyscript/asc';
-import { build as bundle } from 'rolldown';
+import { build } from 'rolldown';
 import { build as buildPage } from 'vite';
+import { noticing, writeNotices } from './notices.js';
+
+const bundle = (options) => build({ ...options, plugins: [noticing()] });
 
 rmSync('dist', { recursive: true, force: true });
 mkdirSync('dist');
@@ -18,9 +21,9 @@ await buildPage({
   root: 'renderer',
   configFile: false,
   logLevel: 'warn',
-  plugins: [react()],
+  plugins: [react(), noticing()],
   resolve: { alias: { '@built': `${process.cwd()}/dist` } },
-  worker: { format: 'es' },
+  worker: { format: 'es', plugins: () => [noticing()] },
   build: {
     outDir: '../dist/renderer',
     emptyOutDir: true,
@@ -52,7 +55,6 @@ for (const name of ['player.css', 'paper.css']) copyFileSync(`renderer/evidence/
 // Text is painted into videos in this font.
 mkdirSync('dist/fonts');
 const FONT = 'node_modules/@fontsource/noto-sans-jp';
-copyFileSync(`${FONT}/LICENSE`, 'dist/fonts/LICENSE');
 for (const [i, part] of ['latin', 'latin-ext', 'cyrillic', 'japanese'].entries())
   copyFileSync(`${FONT}/files/noto-sans-jp-${part}-500-normal.woff2`, `dist/fonts/${i}-${part}.woff2`);
 
@@ -78,3 +80,4 @@ await bundle({
   input: 'main/electron/preload.ts',
   output: { file: 'dist/main/preload.cjs', format: 'cjs' },
 });
+writeNotices('dist/NOTICES.txt');

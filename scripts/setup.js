@@ -62,6 +62,7 @@ const BUILD_INPUTS = [
   'shaders',
   'streaming',
   'package-lock.json',
+  'NOTICE.md',
 ];
 
 function fingerprint() {

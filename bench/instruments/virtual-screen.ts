@@ -46,7 +46,18 @@ export class VirtualScreen {
 
   static async open(size: Size): Promise<VirtualScreen> {
     const folder = mkdtempSync(join(existsSync('/dev/shm') ? '/dev/shm' : tmpdir(), 'yagura-screen-'));
-    const args = ['-displayfd', '1', '-nocursor', '-screen', '0', `${size.width}x${size.height}x24`, '-fbdir', folder];
+    // Left to itself the server restarts when its last client leaves, and turns away whoever comes meanwhile.
+    const args = [
+      '-displayfd',
+      '1',
+      '-noreset',
+      '-nocursor',
+      '-screen',
+      '0',
+      `${size.width}x${size.height}x24`,
+      '-fbdir',
+      folder,
+    ];
     const server = spawn('Xvfb', args, { stdio: ['ignore', 'pipe', 'ignore'] });
     const [number] = (await once(server.stdout, 'data')) as [Buffer];
     return new VirtualScreen(size, server, folder, `:${number.toString().trim()}`);

@@ -88,6 +88,7 @@ const SOURCES = {
   checksum: onTile,
   'open-workspace': reads,
   'save-workspace': writes,
+  recover: none,
 } as const;
 
 const PLAYLIST = {

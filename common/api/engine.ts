@@ -5,7 +5,7 @@ import type { Problem } from '../errors.ts';
 import { MAX_KEYS } from '../limits.ts';
 import type { Checksum, Source } from '../recording.ts';
 import { DEWARP_ARGUMENTS, type DewarpApi } from './dewarp.ts';
-import type { Lists } from './documents.ts';
+import { type Lists, type Workspace, workspaceSchema } from './documents.ts';
 import { JOB_ARGUMENTS, type JobsApi, type JobState } from './jobs.ts';
 import { LAYOUTS } from './layouts.ts';
 import { LIVE_ARGUMENTS, type LiveApi } from './live.ts';
@@ -62,6 +62,8 @@ export interface Welcome {
   /** Where a settings file that could not be read was put. */
   setAside: string[];
   logFile: string;
+  /** A workspace with what was open when Yagura or its window last crashed. */
+  recovered: string | null;
 }
 
 export interface FolderListing {
@@ -78,6 +80,9 @@ export interface Place {
 export interface EngineApi extends ReviewApi, LiveApi, DewarpApi, JobsApi {
   /** Makes the caller the window that commands go to. */
   hello(): Promise<Welcome>;
+  /** The window is closing, and has not crashed. */
+  goodbye(): Promise<void>;
+  keepWorkspace(workspace: Workspace | null): Promise<void>;
   saveSettings(changes: Partial<Settings>): Promise<void>;
   /** The recordings in those files and folders. With `join`, a camera's consecutive files are one. */
   expand(paths: string[], join: boolean): Promise<Expansion>;
@@ -108,6 +113,8 @@ export const ENGINE_ARGUMENTS: { [Name in keyof EngineApi]: z.ZodMiniType<Parame
   ...DEWARP_ARGUMENTS,
   ...JOB_ARGUMENTS,
   hello: z.tuple([]),
+  goodbye: z.tuple([]),
+  keepWorkspace: z.tuple([z.nullable(workspaceSchema)]),
   saveSettings: z.tuple([z.partial(settingsSchema)]),
   expand: z.tuple([z.array(path), z.boolean()]),
   browse: z.tuple([path]),

@@ -7,6 +7,8 @@ import type { AudioInfo, VideoInfo } from '../recording.ts';
 import type { EpochMs } from '../time/units.ts';
 import { sourceSchema } from './source.ts';
 
+export const USUAL_PORTS = { rtsp: 8554, http: 8888, rtmp: 1935 };
+
 export const LIVE_LIMITS = {
   /** How far back a live tile can go, and the memory that one stream may take for it. */
   replaySeconds: 45,

@@ -70,6 +70,12 @@ const framingSchema = z.partial(
 );
 export type Framing = z.infer<typeof framingSchema>;
 
+const hidden = {
+  /** Milliseconds in these count from its own first frame. */
+  masks: z.optional(z.array(maskOf(moment)).check(z.maxLength(MASK_LIMITS.masks))),
+  mutes: z.optional(z.array(rangeSchema).check(z.maxLength(MASK_LIMITS.mutes))),
+};
+
 const inputSchema = z.object({
   source: sourceSchema,
   /** The camera's. By default it comes from the file's. */
@@ -78,14 +84,14 @@ const inputSchema = z.object({
   correctionMs: z.optional(z.int()),
   /** Where its first frame is on the clock that ranges in milliseconds are on. By default its wall time says. */
   originMs: z.optional(z.number()),
-  /** Milliseconds in these count from its own first frame. */
-  masks: z.optional(z.array(maskOf(moment)).check(z.maxLength(MASK_LIMITS.masks))),
-  mutes: z.optional(z.array(rangeSchema).check(z.maxLength(MASK_LIMITS.mutes))),
+  ...hidden,
+  /** Its regions are those of the picture as its file says to turn it, and not as it is stored. */
+  upright: z.optional(z.boolean()),
   deinterlace: z.optional(z.boolean()),
   framing: z.optional(framingSchema),
   reshaping: z.optional(reshapingSchema),
   /** The sources with its rig's other pictures, and where each begins from its own first frame. */
-  partners: z.optional(z.array(z.object({ source: sourceSchema, afterMs: z.optional(z.number()) }))),
+  partners: z.optional(z.array(z.object({ source: sourceSchema, afterMs: z.optional(z.number()), ...hidden }))),
   overlayFiles: z.optional(z.array(pathSchema)),
   /** Only the stretches in which this finds something. */
   motion: z.optional(motionQuerySchema),
@@ -148,4 +154,5 @@ export type Making = z.infer<typeof makingSchema>;
 export const checkingSchema = z.object({ kind: z.literal('verify'), path: pathSchema, password });
 export type Checking = z.infer<typeof checkingSchema>;
 
-export const hidesSomething = ({ masks = [], mutes = [] }: Input): boolean => masks.length + mutes.length > 0;
+export const hidesSomething = (input: Input): boolean =>
+  [input, ...(input.partners ?? [])].some(({ masks = [], mutes = [] }) => masks.length + mutes.length > 0);

@@ -117,5 +117,18 @@ export const cli = {
     'expect-mask': 'Each position of a moving mask needs its time, as in 0.1,0.1,0.2,0.2@2/0.5,0.1,0.2,0.2@6.',
     recording: 'Recording. Ctrl+C ends it and keeps what has come.',
     exported: 'Exported to {{file}}',
+    doctor: 'Report the shell, GPU, decoders and ports of this computer',
+  },
+  doctor: {
+    home: 'Data folder',
+    running: 'in use by a running Yagura',
+    shell: 'Window',
+    'no-shell': 'none. Install Chromium, Chrome or Edge, or open the address that Yagura prints',
+    'no-display': 'none, since there is no display',
+    browser: 'Browser',
+    decoders: 'Decoders',
+    encoders: 'Encoders',
+    'port-free': '{{name}} port {{port}}: free',
+    'port-busy': '{{name}} port {{port}}: in use, so a new share takes another',
   },
 };

@@ -228,6 +228,7 @@ export const commands = {
     'job-details': 'Details of the job',
     'show-job': "Show a job's file in its folder",
     'clear-jobs': 'Clear finished jobs',
+    recover: 'Reopen what was open',
   },
   'play-order': {
     single: 'Stop at the end',

@@ -227,5 +227,6 @@ export const problems = {
     'too-many-items': 'There can be at most {{limit}} of those.',
     'bad-size': 'Give a size such as 1280x720, with sides from {{least}} to {{most}}.',
     'untouched-masked': 'An untouched copy would show what is masked or muted. Choose another method.',
+    'nothing-recovered': 'No crash has left a workspace to reopen.',
   },
 };

@@ -83,6 +83,7 @@ export const window = {
     sync: 'These recordings overlap in time.',
     marked: 'Reference: {{file}} at {{time}}. Select another tile and find the same moment in it.',
     corrected: 'The clock of {{file}} is now corrected by {{offset}}.',
+    recover: 'Yagura stopped unexpectedly last time.',
   },
   details: {
     empty: 'Select a tile with footage to see what was recorded, and when.',

@@ -118,5 +118,18 @@ export const cli = {
     'expect-mask': '動くマスクは位置ごとに時刻が必要です（例: 0.1,0.1,0.2,0.2@2/0.5,0.1,0.2,0.2@6）。',
     recording: '録画中です。Ctrl+C で終了し、そこまでを保存します。',
     exported: '{{file}} に書き出しました',
+    doctor: 'このコンピューターのシェル、GPU、デコーダー、ポートを調べる',
+  },
+  doctor: {
+    home: 'データフォルダー',
+    running: '実行中の Yagura が使用中',
+    shell: 'ウィンドウ',
+    'no-shell': 'なし。Chromium、Chrome、Edge のいずれかを入れるか、Yagura が表示するアドレスを開いてください',
+    'no-display': 'なし（ディスプレイがありません）',
+    browser: 'ブラウザー',
+    decoders: 'デコーダー',
+    encoders: 'エンコーダー',
+    'port-free': '{{name}} ポート {{port}}: 空き',
+    'port-busy': '{{name}} ポート {{port}}: 使用中（新しい共有は別のポートを使います）',
   },
 };

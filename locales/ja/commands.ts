@@ -228,6 +228,7 @@ export const commands = {
     'job-details': 'ジョブの詳細',
     'show-job': 'ジョブのファイルをフォルダーで表示',
     'clear-jobs': '終了したジョブを消去',
+    recover: '開いていたものを復元',
   },
   'play-order': {
     single: '終わりで停止',

@@ -232,5 +232,6 @@ export const problems = {
     'too-many-items': '追加できるのは {{limit}} 個までです。',
     'bad-size': 'サイズは 1280x720 のように、各辺 {{least}}〜{{most}} で指定してください。',
     'untouched-masked': '無加工のコピーではマスクやミュートの下の内容が残ります。別の方法を選んでください。',
+    'nothing-recovered': '復元できるワークスペースはありません。',
   },
 };

@@ -85,6 +85,7 @@ export const window = {
     sync: 'これらの録画は時刻が重なっています。',
     marked: '基準: {{file}} の {{time}}。別のタイルを選び、同じ瞬間を表示してください。',
     corrected: '{{file}} の時計を {{offset}} 補正しました。',
+    recover: '前回 Yagura は予期せず終了しました。',
   },
   details: {
     empty: '映像のあるタイルを選ぶと、録画の内容と時刻が表示されます。',

@@ -63,6 +63,7 @@ async function inputsOf(sources: Source[], options: MakeOptions): Promise<Input[
   const shared = {
     masks,
     mutes,
+    upright: true,
     deinterlace,
     overlayFiles,
     framing: (crop ?? rotate) ? { crop, rotation: Number(rotate ?? 0) as Rotation } : undefined,
@@ -71,7 +72,9 @@ async function inputsOf(sources: Source[], options: MakeOptions): Promise<Input[
   };
   if (!stitches(request?.rig, sources.length))
     return sources.map((source, i) => ({ ...shared, source, name: name[i] }));
-  return [{ ...shared, source: sources[0]!, name: name[0], partners: sources.slice(1).map((source) => ({ source })) }];
+  return [
+    { ...shared, source: sources[0]!, name: name[0], partners: sources.slice(1).map((source) => ({ source, masks })) },
+  ];
 }
 
 const recipeOf = ({ untouched, bitrate, keyframes, fit, splitSize, splitTime, ...same }: MakeOptions): Recipe => ({

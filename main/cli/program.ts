@@ -172,5 +172,9 @@ export function createProgram(words: Translator): Command {
     print(await devices(json, words));
   });
 
+  command('doctor', t('cli.doctor')).action(async ({ json }: Shared) =>
+    print(await (await import('./doctor.ts')).doctor(json, words)),
+  );
+
   return program;
 }

@@ -20,6 +20,8 @@ import { interrupted } from './interrupted.ts';
 
 /** A page that reloads is back within this time. */
 const RELOAD_MS = 4000;
+/** A window that crashes this often in a row, each time this soon, is not opened again. */
+const [MOST_QUICK_CRASHES, QUICK_MS] = [3, 20_000];
 
 export interface WatchOptions {
   /** The shells to try, in order. */
@@ -81,19 +83,30 @@ export async function watch(launch: Launch, options: WatchOptions, words: Transl
   if (options.shells.length > 0) engine.windows.expect();
   turn[Symbol.dispose]();
   void interrupted().then(() => engine.quit());
-  for (const name of options.shells) {
-    await using shell = Shell.open(name, engine.address(launch), window);
-    if (shell && (await runWindow(engine, shell))) return;
-    if (shell) engine.log.write('error', `The ${name} shell opened no window`);
-  }
+  for (const name of options.shells) if (await keepWindow(engine, name, launch, window)) return;
   if (options.insist) throw new YaguraError('shell-failed', { shell: process.env.YAGURA_SHELL! });
   engine.windows.expectNone();
   printAddress(engine.address(launch), options, words);
   await engine.quitting;
 }
 
-/** True once the window has been closed or Yagura told to quit, and false if no window came. */
-async function runWindow({ windows, quitting }: Engine, shell: Shell): Promise<boolean> {
+/** True once the window has been closed or Yagura told to quit. A page that crashes is opened again, while shares and jobs go on. */
+async function keepWindow(engine: Engine, name: ShellName, launch: Launch, window: WindowOptions): Promise<boolean> {
+  for (let [quick, again] = [0, false]; quick < MOST_QUICK_CRASHES; again = true) {
+    const began = performance.now();
+    const { wall, lang } = launch;
+    await using shell = Shell.open(name, engine.address(again ? { paths: [], wall, lang } : launch), window);
+    if (!shell) return false;
+    const ending = await runWindow(engine, shell);
+    if (ending === 'closed') break;
+    engine.log.write('error', ending === 'crashed' ? 'The window crashed' : `The ${name} shell opened no window`);
+    if (ending === 'absent') return again;
+    quick = performance.now() - began < QUICK_MS ? quick + 1 : 0;
+  }
+  return true;
+}
+
+async function runWindow({ windows, quitting }: Engine, shell: Shell): Promise<'closed' | 'crashed' | 'absent'> {
   windows.expect();
   const opened = await Promise.race([
     once(windows, 'opened').then(() => true),
@@ -102,15 +115,17 @@ async function runWindow({ windows, quitting }: Engine, shell: Shell): Promise<b
     shell.exited.then((code) => (code === 0 ? setTimeout(RELOAD_MS * 2, false) : false)),
     setTimeout(OPENING_MS, false),
   ]);
-  if (opened) await Promise.race([quitting, lastClosed(windows, shell)]);
-  return opened;
+  if (!opened) return 'absent';
+  return (await Promise.race([quitting, lastClosed(windows, shell)])) ? 'crashed' : 'closed';
 }
 
-async function lastClosed(windows: Windows, shell: Shell): Promise<void> {
-  do {
-    await once(windows, 'closed');
-    await Promise.race([shell.exited, setTimeout(RELOAD_MS)]);
-  } while (windows.newest);
+/** True if its page crashed, and the shell is still there with nothing to show. */
+async function lastClosed(windows: Windows, shell: Shell): Promise<boolean> {
+  for (;;) {
+    const [crashed] = (await once(windows, 'closed')) as [boolean];
+    const isThere = await Promise.race([shell.exited.then(() => false), setTimeout(RELOAD_MS, true)]);
+    if (!windows.newest) return crashed && isThere;
+  }
 }
 
 /** Another Yagura has this data folder, so it gets the sources. */

@@ -1,5 +1,6 @@
 // The Electron shell: a window on the engine's page, and what only a native program can add to it.
-import { join } from 'node:path';
+import { mkdirSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import {
   app,
   BrowserWindow,
@@ -16,15 +17,24 @@ import {
 } from 'electron';
 import Store from 'electron-store';
 import { DESKTOP_CHANNELS, type PickKind, type NativeMenuItem } from '../../common/api/desktop.ts';
+import { messageOf } from '../../common/errors.ts';
+import { isAddress } from '../../common/recording.ts';
+import { dataFolder } from '../paths.ts';
 import { type ElectronOptions, SHELL_OPTIONS_VARIABLE } from '../shell/electron.ts';
+import { launch } from './launcher.ts';
 
-const options = JSON.parse(process.env[SHELL_OPTIONS_VARIABLE]!) as ElectronOptions;
-const { origin } = new URL(options.address);
-const isOurs = (url: string | undefined): boolean => URL.parse(url ?? '')?.origin === origin;
+/** `yagura` starts the shell on its engine. An installed app is started by the system, and starts the engine itself. */
+const given = process.env[SHELL_OPTIONS_VARIABLE];
+const options: ElectronOptions = given ? (JSON.parse(given) as ElectronOptions) : { home: dataFolder(), address: '' };
+const isOurs = (url: string | undefined): boolean =>
+  URL.canParse(url ?? '') && new URL(url!).origin === URL.parse(options.address)?.origin;
 const fromPage = (event: IpcMainEvent | IpcMainInvokeEvent): boolean => isOurs(event.senderFrame?.url);
 
 app.setName('Yagura');
+// Electron refuses a folder that does not exist.
+mkdirSync(join(options.home, 'electron'), { recursive: true, mode: 0o700 });
 app.setPath('userData', join(options.home, 'electron'));
+app.enableSandbox();
 
 function openWindow(): BrowserWindow {
   const state = new Store<{ version: number; bounds?: Rectangle }>({
@@ -67,9 +77,9 @@ function openWindow(): BrowserWindow {
 
 app.on('web-contents-created', (_event, contents) => {
   contents.setWindowOpenHandler(() => ({ action: 'deny' }));
-  contents.on('will-navigate', (event) => {
-    if (!isOurs(event.url)) event.preventDefault();
-  });
+  const stay = (event: { url: string; preventDefault(): void }) => isOurs(event.url) || event.preventDefault();
+  contents.on('will-navigate', stay).on('will-redirect', stay);
+  contents.on('will-attach-webview', (event) => event.preventDefault());
 });
 
 function serve(window: BrowserWindow): void {
@@ -121,9 +131,11 @@ function offerScreens(window: BrowserWindow): void {
     });
   };
   session.defaultSession.setDisplayMediaRequestHandler(
-    (_request, answer) =>
-      void choose()
-        .then((video) => answer({ video, ...(video && process.platform === 'win32' && { audio: 'loopback' }) }))
+    (request, answer) =>
+      void (isOurs(request.securityOrigin) ? choose() : Promise.resolve(undefined))
+        .catch(() => undefined)
+        .then((video) => answer(video ? { video, ...(process.platform === 'win32' && { audio: 'loopback' }) } : {}))
+        // Answering with nothing refuses the request, and throws.
         .catch(() => undefined),
     { useSystemPicker: true },
   );
@@ -132,19 +144,57 @@ function offerScreens(window: BrowserWindow): void {
 app.on('window-all-closed', () => app.quit());
 Menu.setApplicationMenu(null);
 
+const PERMISSIONS = ['fullscreen', 'clipboard-sanitized-write', 'display-capture'];
+const fail = (error: unknown) => {
+  dialog.showErrorBox('Yagura', messageOf(error));
+  app.exit(1);
+};
+
+/** The files that the system wants opened. macOS tells of each by an event, and may do so before the app is ready. */
+const pathsIn = (args: string[], folder: string) =>
+  args.slice(1).flatMap((arg) => (arg.startsWith('-') ? [] : isAddress(arg) ? arg : resolve(folder, arg)));
+const waiting = given ? [] : pathsIn(process.argv, process.cwd());
+let show: (paths: string[]) => unknown = (paths) => waiting.push(...paths);
+app.on('open-file', (event, path) => {
+  event.preventDefault();
+  show([path]);
+});
+app.on('second-instance', (_event, args, folder) => show(pathsIn(args, folder)));
+
+async function start(): Promise<void> {
+  // Without a handler for checks, Electron answers each with yes.
+  session.defaultSession.setPermissionCheckHandler(
+    (_page, permission, origin) => isOurs(origin) && PERMISSIONS.includes(permission),
+  );
+  session.defaultSession.setPermissionRequestHandler((_page, permission, grant, details) =>
+    grant(
+      isOurs(details.requestingUrl) &&
+        (PERMISSIONS.includes(permission) ||
+          (permission === 'media' && 'mediaTypes' in details && !details.mediaTypes?.length)),
+    ),
+  );
+  const address = given ? options.address : await launch(waiting.splice(0), () => app.quit());
+  if (!address) return app.quit();
+  options.address = address;
+  const window = openWindow();
+  offerScreens(window);
+  serve(window);
+  await window.loadURL(address);
+  if (given) return;
+  show = (paths) => {
+    if (window.isMinimized()) window.restore();
+    window.focus();
+    if (paths.length > 0) window.webContents.send(DESKTOP_CHANNELS.command, ['add', ...paths]);
+  };
+  show(waiting);
+  window.webContents.on('render-process-gone', (_event, { reason }) => {
+    if (reason !== 'clean-exit')
+      launch([], () => undefined)
+        .then((next) => (next ? window.loadURL(next) : undefined))
+        .catch(fail);
+  });
+}
+
 // A top-level await here would hold back the very event that it waits for.
-app
-  .whenReady()
-  .then(() => {
-    session.defaultSession.setPermissionRequestHandler((_page, permission, grant, details) =>
-      grant(
-        ['fullscreen', 'clipboard-sanitized-write', 'display-capture'].includes(permission) ||
-          (permission === 'media' && 'mediaTypes' in details && !details.mediaTypes?.length),
-      ),
-    );
-    const window = openWindow();
-    offerScreens(window);
-    serve(window);
-    return window.loadURL(options.address);
-  })
-  .catch(() => app.exit(1));
+if (given ?? app.requestSingleInstanceLock()) app.whenReady().then(start).catch(fail);
+else app.quit();

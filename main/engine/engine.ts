@@ -8,6 +8,7 @@ import {
   type Launch,
   type WindowApi,
 } from '../../common/api/engine.ts';
+import type { Remote } from '../../common/api/rpc.ts';
 import { hasCode, type Problem, toProblem, YaguraError } from '../../common/errors.ts';
 import { isAddress } from '../../common/recording.ts';
 import { checksums } from '../../media/checksum.ts';
@@ -24,6 +25,7 @@ import { Jobs } from './jobs.ts';
 import { readKeyFile } from './keys.ts';
 import { KeptLists } from './lists.ts';
 import { Log } from './log.ts';
+import { Recovery } from './recovery.ts';
 import { reviewApi } from './review.ts';
 import { listen } from './server.ts';
 import { readSettings, SETTINGS_VERSION } from './settings.ts';
@@ -46,6 +48,7 @@ export class Engine {
   readonly #media: MediaHost;
   readonly #streams: Streams;
   readonly #jobs: Jobs;
+  readonly #recovery: Recovery;
   readonly #quit = Promise.withResolvers<undefined>();
   #server: Server | undefined;
   #launch: Launch = { paths: [] };
@@ -57,6 +60,7 @@ export class Engine {
     this.#corrections = new Corrections(home);
     this.#cameras = new Cameras(home);
     this.#lists = new KeptLists(home);
+    this.#recovery = new Recovery(home);
     this.log = new Log(home);
     const events = {
       log: (text: string) => this.log.write('error', text),
@@ -100,7 +104,9 @@ export class Engine {
   }
 
   quit(): void {
-    this.#quit.resolve(undefined);
+    const end = () => this.#quit.resolve(undefined);
+    // An engine with no window must not take what a crash left for the next.
+    (this.windows.newest ? this.#recovery.close() : Promise.resolve()).then(end, end);
   }
 
   /** An address that opens one window, which then does what `launch` says. */
@@ -146,7 +152,7 @@ export class Engine {
   }
 
   #serve(socket: WebSocket): void {
-    const api = this.#api(() => this.windows.add(caller));
+    const api = this.#api(() => caller);
     const checked = Object.entries(ENGINE_ARGUMENTS).map(([name, schema]) => [
       name,
       (...args: unknown[]) => (api[name as keyof EngineApi] as (...args: unknown[]) => unknown)(...schema.parse(args)),
@@ -157,13 +163,14 @@ export class Engine {
     socket.on('close', () => this.windows.remove(caller));
   }
 
-  #api(becomeWindow: () => void): Handlers<EngineApi> {
+  #api(caller: () => Remote<WindowApi>): Handlers<EngineApi> {
     return {
       ...reviewApi(this.#media, this.#streams, this.#lists, this.#cameras),
       ...this.#streams.api,
       ...this.#jobs.api,
       hello: () => {
-        becomeWindow();
+        const recovered = this.windows.newest ? null : this.#recovery.take();
+        this.windows.add(caller());
         return {
           version: version(),
           launch: this.#launch,
@@ -178,8 +185,14 @@ export class Engine {
             ...this.#streams.addresses.stores,
           ].flatMap((store) => store.setAside ?? []),
           logFile: this.log.file,
+          recovered,
         };
       },
+      goodbye: () => {
+        this.windows.excuse(caller());
+        return this.#recovery.keep(null);
+      },
+      keepWorkspace: (workspace) => this.#recovery.keep(workspace),
       saveSettings: (changes) => this.#settings.update(changes),
       expand: (paths, join) => this.#expand(this.#cleaned({ paths }).paths, join),
       browse,

@@ -7,8 +7,9 @@ import { YaguraError } from '../../common/errors.ts';
 export const OPENING_MS = 60_000;
 
 /** The connected windows. Commands go to the newest. */
-export class Windows extends EventEmitter<{ opened: []; closed: [] }> {
+export class Windows extends EventEmitter<{ opened: []; closed: [crashed: boolean] }> {
   #open: Remote<WindowApi>[] = [];
+  readonly #excused = new WeakSet<object>();
   #expectedUntil = 0;
 
   get newest(): Remote<WindowApi> | undefined {
@@ -30,10 +31,15 @@ export class Windows extends EventEmitter<{ opened: []; closed: [] }> {
     this.emit('opened');
   }
 
+  /** It has said that it is closing. */
+  excuse(window: Remote<WindowApi>): void {
+    this.#excused.add(window);
+  }
+
   remove(window: Remote<WindowApi>): void {
     if (!this.#open.includes(window)) return;
     this.#open = this.#open.filter((other) => other !== window);
-    this.emit('closed');
+    this.emit('closed', !this.#excused.has(window));
   }
 
   async find(): Promise<Remote<WindowApi> | undefined> {

@@ -1,4 +1,5 @@
 import type { JobRequest, JobResult } from '../../common/api/jobs.ts';
+import type { Abilities } from '../../media/abilities.ts';
 import type { ChildApi } from '../media-process/api.ts';
 
 /** A job process carries out one job and is then ended. */
@@ -7,4 +8,5 @@ export interface JobProcessApi extends ChildApi {
   run(request: JobRequest, work: string): Promise<JobResult>;
   /** Ends the recording of a stream, and keeps it. */
   stop(): Promise<void>;
+  abilities(): Promise<Abilities>;
 }

@@ -88,7 +88,11 @@ export class Destination {
       .flatMap((input) => [input, ...(input.partners ?? [])])
       .flatMap(({ source }) => [source.path, ...(source.more ?? []), source.reference ?? source.path]);
     this.#originals ??= Promise.all(paths.map(identityOf)).then((all) => new Set(all));
-    if ((await this.#originals).has((await identityOf(path)) ?? ''))
+    // Whatever is in a card or a folder of stills may be footage.
+    const places = [path];
+    while (dirname(places.at(-1)!) !== places.at(-1)) places.push(dirname(places.at(-1)!));
+    const originals = await this.#originals;
+    if ((await Promise.all(places.map(identityOf))).some((identity) => identity !== null && originals.has(identity)))
       throw new YaguraError('output-is-source', { file: path });
     if (!this.#making.replace || (await isFolder(path))) throw new YaguraError('output-exists', { file: path });
   }

@@ -92,6 +92,7 @@ const api: Omit<JobProcessApi, 'useKeys'> = {
     process.prependListener('disconnect', () => rmSync(work, { recursive: true, force: true }));
     return (isAddress(request.inputs[0]!.source.path) ? makeOfStream : makeOfFiles)(request, work);
   },
+  abilities: async () => (await import('../../media/abilities.ts')).abilities(),
   stop: () => Promise.resolve(stopped.resolve(undefined)),
 };
 

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { JobResult, Output } from '../../common/api/jobs.ts';
 import {
@@ -9,7 +10,7 @@ import {
   SOUND_FORMATS,
   STILL_FORMATS,
 } from '../../common/api/making.ts';
-import { hasCode, toProblem, YaguraError } from '../../common/errors.ts';
+import { fromProblem, hasCode, toProblem, YaguraError } from '../../common/errors.ts';
 import { MarkIndex } from '../../common/overlays.ts';
 import { formatFor } from '../../common/recipes.ts';
 import type { Source } from '../../common/recording.ts';
@@ -155,6 +156,9 @@ export class Job {
     const { footage } = take;
     if (!footage.video && !isOneOf(SOUND_FORMATS, formatFor(this.#making)))
       throw new YaguraError('sound-only', { file: footage.name });
+    const lost = footage.info.warnings.flatMap(({ cause }) => cause ?? []);
+    if (lost[0] && (this.#making.kind === 'merge' || this.#making.recipe.mosaic)) throw fromProblem(lost[0]);
+    this.result.problems.push(...lost);
     if (this.#making.recipe.overlays?.length) {
       await using recording = footage as Recording;
       const { marks, problems } = await gatherOverlays(recording, input.source.channel, input.overlayFiles ?? []);
@@ -167,6 +171,15 @@ export class Job {
   async #write(cut: Cut, progress: Progress, inParts: boolean): Promise<void> {
     const [{ kind, output, recipe: given }, destination, tools] = [this.#making, this.#destination, this.#tools];
     const format = formatFor(this.#making);
+    // What a stream has sent will not come again, so its parts are numbered on from any that are there.
+    const digits = isOneOf(STILL_FORMATS, format) ? STILL_DIGITS : undefined;
+    while (
+      inParts &&
+      !this.#making.replace &&
+      destination.isFile &&
+      existsSync(destination.pathFor(cut, this.#parts + 1, digits))
+    )
+      this.#parts++;
     if (isOneOf(STILL_FORMATS, format) || !keepsTags(format)) tools.note('no-true-time', { format });
     if (isOneOf(STILL_FORMATS, format)) {
       await destination.check(destination.firstPathFor(cut, this.#parts + 1, STILL_DIGITS));

@@ -2,8 +2,9 @@ import { join } from 'node:path';
 import type { Making } from '../../common/api/making.ts';
 import { fromProblem } from '../../common/errors.ts';
 import { Queue } from '../../common/queue.ts';
+import { shift } from '../../common/time/spans.ts';
 import { writeError } from '../../media/file.ts';
-import { takeOf } from '../../media/make/take.ts';
+import { type Take, takeOf } from '../../media/make/take.ts';
 import type { Progress } from '../../media/make/tools.ts';
 import type { Hub } from '../../streaming/hub.ts';
 import type { LivePacket } from '../../streaming/packet.ts';
@@ -17,6 +18,16 @@ const LONGEST_PART = { seconds: 3600, soundBytes: 128 << 20 };
 const SIZE_MARGIN = 0.9;
 /** A keyframe that is this little early still ends a part, since cameras' beats are not exact. */
 const EARLY_MS = 50;
+
+/** The times of masks and muted stretches count from the recording's first part. */
+function timedFrom({ start, masks, mutes }: Take, take: Take): Take {
+  const byMs = start.at - take.start.at;
+  return {
+    ...take,
+    masks: masks.map((mask) => ({ ...mask, keys: mask.keys.map((key) => ({ ...key, at: key.at + byMs })) })),
+    mutes: mutes.map((mute) => shift(mute, byMs)),
+  };
+}
 
 /** Records a stream in parts, each of which is made into a file while the next comes. It ends when `stopped` does. */
 export async function recordStream(
@@ -32,6 +43,7 @@ export async function recordStream(
   const [queue, ended] = [new Queue(), Promise.withResolvers<undefined>()];
   let [spool, parts, groupAt] = [undefined as Spool | undefined, 0, 0];
   let [firstMs, latestMs, failure] = [NaN, -Infinity, undefined as unknown];
+  let opening: Take | undefined;
   const fail = (error: unknown) => {
     failure ??= error;
     ended.resolve(undefined);
@@ -41,7 +53,8 @@ export async function recordStream(
     spool = undefined;
     const make = async () => {
       using held = whole!;
-      await job.makeOf([takeOf(new Replay(hub, held), making.inputs[0]!)], () => undefined, inParts);
+      const take = takeOf(new Replay(hub, held), making.inputs[0]!);
+      await job.makeOf([timedFrom((opening ??= take), take)], () => undefined, inParts);
     };
     return whole && queue.add(make).catch(fail);
   };

@@ -31,6 +31,13 @@ interface Apis {
 /** Decoding fills the media process's pool, and reading files needs a thread besides. Each stream that FFmpeg reads holds one. */
 const THREADS = { media: availableParallelism() + 1, live: 128, job: availableParallelism() + 4 };
 
+/** glibc would give each large buffer back to the system, and have every page of the next one cleared. */
+const KEEP_MEMORY = {
+  MALLOC_MMAP_THRESHOLD_: String(4 << 20),
+  MALLOC_TRIM_THRESHOLD_: String(64 << 20),
+  MALLOC_TOP_PAD_: String(16 << 20),
+};
+
 export type MediaHost = ProcessHost<'media'>;
 export type LiveHost = ProcessHost<'live'>;
 
@@ -84,10 +91,16 @@ export class ProcessHost<Kind extends keyof Apis> {
       [JSON.stringify({ home: this.#home, ...this.#next })],
       {
         serialization: 'advanced',
+        // Under an installed app there is no console, and Windows would open one for each process.
+        ...{ windowsHide: true },
         stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
         // A job's packets are small objects with large buffers, which are freed only when their space is full.
         execArgv: this.#kind === 'job' ? ['--max-semi-space-size=2'] : [],
-        env: { ...process.env, UV_THREADPOOL_SIZE: String(THREADS[this.#kind]) },
+        env: {
+          ...process.env,
+          UV_THREADPOOL_SIZE: String(THREADS[this.#kind]),
+          ...(this.#kind === 'job' && KEEP_MEMORY),
+        },
       },
     );
     let ready = false;

@@ -94,6 +94,7 @@ export class VideoEncoder {
     return this.#open?.codec.name ?? null;
   }
 
+  /** It changes the frame's times. */
   async *encode(frame: Frame, index: number): AsyncGenerator<CodedPicture> {
     if (this.#open && !sameSize(this.#open.context, frame)) {
       yield* this.finish();
@@ -105,11 +106,8 @@ export class VideoEncoder {
       this.#open = { codec, context: open(codec, this.#encoding, await this.#fitted(frame, codec), this.#keyEvery) };
     }
     const picture = await this.#fitted(frame, this.#open.codec);
-    // A decoder's own number for the picture must be there for it afterwards.
-    const { pts } = picture;
     Object.assign(picture, { pts: BigInt(index), pictType: av.AV_PICTURE_TYPE_NONE, duration: 1n });
     check(await this.#open.context.sendFrame(picture), 'encoding');
-    picture.pts = pts;
     yield* this.#receive();
   }
 

@@ -45,9 +45,20 @@ async function* encoded(
   coding: Coding,
 ): AsyncGenerator<CodedPicture> {
   using encoder = new VideoEncoder(encoding, every);
-  for await (const [index, picture] of pictures) {
-    yield* encoder.encode(picture, index);
-    coding.encoder = encoder.name;
+  // The next picture is made while this one is encoded.
+  let pending: Promise<CodedPicture[]> = Promise.resolve([]);
+  try {
+    for await (const [index, picture] of pictures) {
+      yield* await pending;
+      coding.encoder = encoder.name;
+      const own = picture.clone()!;
+      pending = Array.fromAsync(encoder.encode(own, index)).finally(() => own.free());
+      pending.catch(() => undefined);
+    }
+    yield* await pending;
+  } finally {
+    await pending.catch(() => undefined);
+    coding.encoder = encoder.name ?? coding.encoder;
   }
   yield* encoder.finish();
 }

@@ -7,7 +7,7 @@ import {
 } from 'node-av/constants';
 import { type Frame, Rational } from 'node-av/lib';
 import type { Recipe } from '../../common/api/making.ts';
-import { maskOutline, maskRegionAt } from '../../common/masks.ts';
+import { type Mask, maskOutline, maskRegionAt } from '../../common/masks.ts';
 import type { Size } from '../../common/picture.ts';
 import type { Colour, VideoInfo } from '../../common/recording.ts';
 import { placedViews, plannedViews, type Views } from '../../common/scene/lanes.ts';
@@ -91,15 +91,7 @@ export class Darkroom implements PictureSource {
     const elapsedMs = table.timeOf(frame);
     let picture = await this.decoded(frame);
     let video: VideoInfo = { ...footage.video!, ...this.#size };
-    if (masks.length > 0) {
-      const planar = { format: AV_PIX_FMT_YUV420P, colour: video.colour };
-      picture = copyOf(
-        isPlanar420(picture) ? picture : await this.#converter.convert(picture, video.colour, planar),
-        this.#masked,
-      );
-      using planes = planesOf(picture);
-      applyMasks(planes, masks, elapsedMs);
-    }
+    picture = await this.#hidden(picture, video, masks, elapsedMs);
     if (input.deinterlace) picture = await this.#deinterlacer.apply(picture);
     if (this.#dewarper) {
       picture = await this.#dewarped(picture, video, elapsedMs);
@@ -135,13 +127,24 @@ export class Darkroom implements PictureSource {
     await this.#held.disposeAsync();
   }
 
+  async #hidden(picture: Frame, { colour }: VideoInfo, masks: Mask[], elapsedMs: number): Promise<Frame> {
+    if (masks.length === 0) return picture;
+    const planar = isPlanar420(picture)
+      ? picture
+      : await this.#converter.convert(picture, colour, { format: AV_PIX_FMT_YUV420P, colour });
+    using planes = planesOf(copyOf(planar, this.#masked));
+    applyMasks(planes, masks, elapsedMs);
+    return this.#masked;
+  }
+
   async #dewarped(picture: Frame, video: VideoInfo, elapsedMs: number): Promise<Frame> {
     const dewarper = this.#dewarper!;
     await dewarper.load(0, picture, video);
-    for (const [i, { footage, afterMs }] of this.#take.partners.entries()) {
+    for (const [i, { footage, afterMs, masks }] of this.#take.partners.entries()) {
       const frame = footage.table.shownAt(elapsedMs - afterMs);
       const own = frame === null ? null : await this.#decoders[i + 1]!.decode(frame);
-      await dewarper.load(i + 1, own ?? blacken(this.#black, footage.video!), footage.video!);
+      const shown = own && (await this.#hidden(own, footage.video!, masks, footage.table.timeOf(frame!)));
+      await dewarper.load(i + 1, shown ?? blacken(this.#black, footage.video!), footage.video!);
     }
     if (dewarper.settled.guessed) this.#tools.note('no-circle', { file: this.#take.footage.name });
     return dewarper.draw();

@@ -1,4 +1,4 @@
-import type { Recipe } from '../../common/api/making.ts';
+import { hidesSomething, type Recipe } from '../../common/api/making.ts';
 import { formatDuration } from '../../common/time/format.ts';
 import { type Span, union } from '../../common/time/spans.ts';
 import { SECOND } from '../../common/time/units.ts';
@@ -15,8 +15,10 @@ function followsOn(before: Take, take: Take): boolean {
   const afterMs = take.originMs - endOf(before);
   const leadMs = -((take.footage as Recording).placements[0]!.part.index.leadMs[0] ?? 0);
   const earliestMs = take.start.source === 'name' ? -SECOND : -frameMs(before) / 2;
-  const isPlain = ({ input, masks, mutes }: Take) => !input.correctionMs && masks.length + mutes.length === 0;
-  return afterMs > earliestMs && afterMs < leadMs + SECOND && isPlain(before) && isPlain(take);
+  const isAlike =
+    (before.input.correctionMs ?? 0) === (take.input.correctionMs ?? 0) &&
+    ![before, take].some(({ input }) => hidesSomething(input));
+  return afterMs > earliestMs && afterMs < leadMs + SECOND && isAlike;
 }
 
 /** A file may begin in the middle of a group of pictures, and only joined to the one before does it keep those frames. */
@@ -51,8 +53,10 @@ export function mergedPieces(given: Take[], { order = 'time', keepOverlaps }: Re
     // A file's date says too little to throw footage away by.
     const isGuessed = take.start.source === 'file-date';
     if (isGuessed) note('guessed-clock', { file: footage.name });
+    // Nor does a name show an overlap of less than its second.
+    const isSure = !isGuessed && (take.start.source !== 'name' || (covered.at(-1)?.to ?? 0) - originMs >= SECOND);
     const taken =
-      isGuessed || keepOverlaps ? [] : covered.map(({ from, to }) => ({ from: from - originMs, to: to - originMs }));
+      !isSure || keepOverlaps ? [] : covered.map(({ from, to }) => ({ from: from - originMs, to: to - originMs }));
     const own = table
       .footage()
       .flatMap((span) => outside({ from: span.from - 0.5, to: span.to }, taken))

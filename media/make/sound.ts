@@ -89,7 +89,8 @@ export async function soundOf(cut: Cut, format: FileFormat, { note }: Tools): Pr
   const kinds = [...new Set(stretches.map(({ take }) => take.footage))].flatMap(({ info }) => info.audio ?? []);
   if (kinds.length === 0) return null;
   const codec = CODECS[format] ?? 'aac';
-  const own = codec === 'aac' ? await copiableIn(cut, stretches) : null;
+  // Sound by itself must fill the whole cut, and what is copied may end early.
+  const own = codec === 'aac' && format !== 'm4a' ? await copiableIn(cut, stretches) : null;
   if (own) return { format: own, packets: copied(stretches, own), [Symbol.dispose]: () => undefined };
 
   const rate = kinds.every(({ sampleRate }) => sampleRate <= NARROW_RATE) ? NARROW_RATE : SOUND_RATE;

@@ -4,22 +4,24 @@ import type { FrameTable } from '../../common/frame-table.ts';
 import { Recording } from '../recording.ts';
 import { widened } from './copying.ts';
 import { type Cut, indexFrom, slice, takeAt } from './cut.ts';
-import { takeOf } from './take.ts';
+import { type Take, takeOf } from './take.ts';
 import { partOf, type Progress, type Tools } from './tools.ts';
 import { type Made, makeFile, type Order } from './video-file.ts';
 
 /** What a container adds to the packets: a share of them, and so much for each frame and for the file. */
 const OVERHEAD = { share: 0.03, frameBytes: { ts: 600, other: 60 }, fileBytes: 4096 };
 
+/** Whether a keyframe has no picture before it that needs it. */
+const isClean = (take: Take, frame: number): boolean =>
+  take.table.isKey(frame) && (frame === 0 || widened({ take, from: frame - 1, to: frame }).to === frame);
+
 /** Parts of so many seconds. Untouched ones end where a group of pictures does. */
 function byLength(cut: Cut, seconds: number, untouched: boolean): Cut[] {
   const { frames, times } = cut;
   const parts: Cut[] = [];
-  for (let from = 0, to = 0; from < frames.length; from = to) {
-    to = Math.max(from + 1, indexFrom(cut, times[from]! + seconds * 1000));
-    const isClean = (take = takeAt(cut, to), frame = frames[to]!) =>
-      take.table.isKey(frame) && (frame === 0 || widened({ take, from: frame - 1, to: frame }).to === frame);
-    while (untouched && to < frames.length && !isClean()) to++;
+  for (let from = 0; from < frames.length; from += parts.at(-1)!.frames.length) {
+    let to = Math.max(from + 1, indexFrom(cut, times[from]! + seconds * 1000));
+    while (untouched && to < frames.length && !isClean(takeAt(cut, to), frames[to]!)) to++;
     parts.push(slice(cut, from, to));
   }
   return parts;
@@ -28,12 +30,12 @@ function byLength(cut: Cut, seconds: number, untouched: boolean): Cut[] {
 /** The keyframes at which the parts of an MP4 begin, each of which is as long as `mostBytes` allows. */
 function keysBySize(
   table: FrameTable,
+  keys: Uint32Array,
   offsetOf: (frame: number) => number,
   mostBytes: number,
   frameBytes: number,
 ): number[] {
   const firsts = [0];
-  const { keys } = table.data;
   keys.forEach((key, i) => {
     const [from, to] = [firsts.at(-1)!, keys[i + 1] ?? table.count];
     const bytes =
@@ -66,8 +68,16 @@ async function* bySize(cut: Cut, order: Order, tools: Tools, progress: Progress)
   const footage = await Recording.whole(source);
   const [{ table }, { offsets }] = [footage, footage.placements[0]!.part.index];
   const offsetOf = (frame: number) => (frame < table.count ? offsets[table.packetOf(frame)]! : whole.bytes);
-  const firsts = keysBySize(table, offsetOf, mostBytes, OVERHEAD.frameBytes[order.format === 'ts' ? 'ts' : 'other']);
   const take = takeOf(footage, { source, name: takeAt(cut, 0).name });
+  const untouched = order.recipe.codec === 'copy';
+  const keys = table.data.keys.filter((key) => !untouched || isClean(take, key));
+  const firsts = keysBySize(
+    table,
+    keys,
+    offsetOf,
+    mostBytes,
+    OVERHEAD.frameBytes[order.format === 'ts' ? 'ts' : 'other'],
+  );
   const again: Cut = {
     ...cut,
     takes: [take],
@@ -75,7 +85,7 @@ async function* bySize(cut: Cut, order: Order, tools: Tools, progress: Progress)
     frames: cut.frames.map((_, index) => index),
     stretches: [{ take, fromMs: 0, atMs: 0, lengthMs: cut.lengthMs }],
   };
-  const copying = { ...order, plain: false, oneSize: false, recipe: {} };
+  const copying = { ...order, plain: false, oneSize: false, recipe: untouched ? { codec: 'copy' as const } : {} };
   for (const [i, from] of firsts.entries()) {
     const to = firsts[i + 1] ?? table.count;
     const share = partOf(progress, 0.9 + (0.1 * from) / table.count, 0.9 + (0.1 * to) / table.count);

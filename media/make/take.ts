@@ -3,11 +3,13 @@ import { YaguraError } from '../../common/errors.ts';
 import type { FrameTable } from '../../common/frame-table.ts';
 import type { Mask } from '../../common/masks.ts';
 import type { MarkIndex } from '../../common/overlays.ts';
+import type { Rotation } from '../../common/picture.ts';
 import { cameraNameOf, fileName, type Start } from '../../common/recording.ts';
 import { formatReading } from '../../common/time/format.ts';
 import { elapsedOf, readingsOf } from '../../common/time/locate.ts';
 import { parseTime } from '../../common/time/parse.ts';
 import type { Span } from '../../common/time/spans.ts';
+import { regionInCell } from '../../common/view.ts';
 import type { Playable } from '../playable.ts';
 import { Recording } from '../recording.ts';
 import type { OpenOptions } from '../sources/part.ts';
@@ -26,16 +28,35 @@ export interface Take {
   mutes: Span[];
   marks?: MarkIndex;
   /** They have its rig's other pictures. */
-  partners: { footage: Playable; afterMs: number }[];
+  partners: { footage: Playable; afterMs: number; masks: Mask[] }[];
   /** A mosaic's frames are moments at which these are seen together. Its footage is the first one's. */
   tiles?: Take[];
 }
 
-export function takeOf(footage: Playable, input: Input): Take {
+function asStored({ masks, framing, ...rest }: Input, rotation: Rotation): Input {
+  const back = {
+    rotation: ((360 - rotation) % 360) as Rotation,
+    flipX: false,
+    flipY: false,
+    rect: { left: 0, top: 0, width: 1, height: 1 },
+  };
+  return {
+    ...rest,
+    upright: false,
+    masks: masks?.map((mask) => ({
+      ...mask,
+      keys: mask.keys.map((key) => ({ ...key, region: regionInCell(back, key.region) })),
+    })),
+    framing: framing && { ...framing, crop: framing.crop && regionInCell(back, framing.crop) },
+  };
+}
+
+export function takeOf(footage: Playable, given: Input): Take {
+  const input = given.upright ? asStored(given, footage.video?.rotation ?? 0) : given;
   const { table, info } = footage;
   const { start } = info;
   const at = (moment: Moment) => (typeof moment === 'number' ? moment : elapsedOf(parseTime(moment), start, table));
-  const take: Take = {
+  return {
     name: input.name ?? cameraNameOf(input.source, info.channels),
     input,
     footage,
@@ -49,16 +70,19 @@ export function takeOf(footage: Playable, input: Input): Take {
     mutes: (input.mutes ?? []).map(({ from, to }) => ({ from: at(from ?? 0), to: at(to ?? Infinity) })),
     partners: [],
   };
-  // Whoever mistypes a stretch to mute must not be left thinking that it is silent.
-  for (const mute of take.mutes) framesIn(take, mute);
-  return take;
 }
 
 export async function openTake(input: Input, opening: OpenOptions): Promise<Take> {
   const take = takeOf(await Recording.whole(input.source, opening), input);
-  for (const { source, afterMs } of input.partners ?? []) {
+  // Whoever mistypes a stretch to mute must not be left thinking that it is silent.
+  for (const mute of take.mutes) framesIn(take, mute);
+  for (const { source, afterMs, masks } of input.partners ?? []) {
     const footage = await Recording.whole(source, opening);
-    take.partners.push({ footage, afterMs: afterMs ?? footage.info.start.at - take.start.at });
+    take.partners.push({
+      footage,
+      masks: takeOf(footage, { source, masks }).masks,
+      afterMs: afterMs ?? footage.info.start.at - take.start.at,
+    });
   }
   return take;
 }

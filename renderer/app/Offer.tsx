@@ -31,6 +31,7 @@ export function Offer() {
   const { t } = useWords();
   const player = usePlayer();
   const mark = useUi((state) => state.mark);
+  const recovered = useUi((state) => state.recovered);
   /** An offer is made once for a set of tiles. Turning it down and taking it both count. */
   const [answered, setAnswered] = useState<string[]>([]);
   const kind = suggestion(player);
@@ -41,6 +42,13 @@ export function Offer() {
   const inForce = player.aligned ? `align ${ids}` : player.synced ? `sync ${ids}` : null;
   if (inForce && !answered.includes(inForce)) setAnswered([...answered.slice(-8), inForce]);
 
+  if (recovered) {
+    return (
+      <Bar text={t('offer.recover')} onClose={() => setUi({ recovered: null })}>
+        <CommandButton call={['recover']} text primary />
+      </Bar>
+    );
+  }
   if (mark?.tile.footage && player.isOpen(mark.tile)) {
     const time = formatMillis(mark.tile.firstReading + mark.tile.footage.table.recordedTimeOf(mark.frame));
     return (

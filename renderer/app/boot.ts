@@ -13,6 +13,7 @@ import { addToPlaylist, keepPlaylist } from '../playlist/list.ts';
 import { addPaths, launch } from '../playlist/opening.ts';
 import { carryOn } from '../playlist/order.ts';
 import { refreshShares } from '../shares/shares.ts';
+import { keepForRecovery } from '../workspace/recovery.ts';
 import { desktop, engine, engineGone, logError, windowApi } from './engine.ts';
 import { player } from './player.ts';
 import { notify, reportError, setLanguage, setUi, ui, useUi } from './store.ts';
@@ -71,12 +72,13 @@ async function start(): Promise<void> {
   setLanguage(welcome.launch.lang ?? welcome.settings.language);
   setUi({ welcome, settings: welcome.settings, wall: welcome.launch.wall ?? false });
   const { playlist, recent, bookmarks } = welcome.lists;
-  setUi({ recent, bookmarks });
+  setUi({ recent, bookmarks, recovered: welcome.recovered });
   if (welcome.settings.keepPlaylist) addToPlaylist(playlist);
   followSettings();
   followOverlays();
   followCameras();
   keepPlaylist();
+  keepForRecovery();
   followAddresses();
   refreshShares().catch(reportError);
   refreshJobs().catch(reportError);
@@ -85,6 +87,11 @@ async function start(): Promise<void> {
   const launched = launch(welcome.launch);
   setUi({ phase: 'ready' });
   await launched;
+  // A wall has no bar to offer it on, and often nobody to ask.
+  if (ui().wall && ui().recovered && player.all.length === 0) {
+    await execute('recover', []);
+    if (player.lead) await execute('play', []);
+  }
 }
 
 /** Connects the page to the engine, the keyboard and the shell, and does what the command line asked. */
@@ -103,12 +110,12 @@ export async function boot(): Promise<void> {
   player.onEnd = (transport) => void carryOn(transport).catch(reportError);
   if (desktop) keepOnTop(desktop);
   acceptDroppedFiles();
-  desktop?.onCommand((words) => run(...(words as [never])));
   if (desktop?.hasScreenMenu) keepNativeMenu(desktop);
 
   const started = start().catch(reportError);
   // A command sent the moment the window appears is meant for the footage that is being opened.
   windowApi.run = (command, args) => started.then(() => execute(command, args));
+  desktop?.onCommand((words) => void started.then(() => run(...(words as [never]))));
   windowApi.launch = (next) => started.then(() => launch(next));
   windowApi.motionProgress = showMotionProgress;
   windowApi.jobChanged = showJob;

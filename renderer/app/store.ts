@@ -55,6 +55,8 @@ export interface UiState {
   filter: string;
   filterMoment: boolean;
   recent: string[];
+  /** The workspace that a crash left, while it is on offer. */
+  recovered: string | null;
   side: (typeof SIDES)[number];
   shares: ShareState[];
   jobs: JobState[];
@@ -92,6 +94,7 @@ export const useUi = create<UiState>(() => ({
   filter: '',
   filterMoment: false,
   recent: [],
+  recovered: null,
   side: 'playlist',
   shares: [],
   jobs: [],

@@ -33,6 +33,14 @@ export const files = {
     enabled: () => ui().playlist.length > 0,
     run: writing('picker.save-workspace', 'workspace.yagura', saveWorkspace),
   },
+  recover: {
+    enabled: () => Boolean(ui().welcome?.recovered),
+    run() {
+      const path = ui().welcome?.recovered;
+      if (!path) throw new YaguraError('nothing-recovered');
+      return openWorkspace(path);
+    },
+  },
   'add-files': { run: () => pick('files') },
   'add-folder': { run: () => pick('folder') },
   demo: { enabled: () => ui().demoProgress === null, run: openDemo },

@@ -190,7 +190,7 @@ const UNLISTED: MenuItem[] = [
   oneOf('language', choices('language', ['auto', 'en', 'ja'])),
   oneOf('decoder', choices('decoder', ['auto', 'engine'])),
   oneOf('dewarp-with', choices('dewarp-with', DEWARP_WITH)),
-  ...items('hardware-decoding', 'join-files', 'cancel'),
+  ...items('hardware-decoding', 'join-files', 'recover', 'cancel'),
 ];
 
 /** The actions in those items at any depth, each with a title that stands by itself. */

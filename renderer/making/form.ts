@@ -142,7 +142,11 @@ export function fieldsOf(kind: MakingKind, form: Form): Set<Field> {
     },
     ...{ splitMb: splits && kind !== 'clip', splitSeconds: splits && converts, seconds: isLive },
     ...{ zip: kind === 'export', password: kind === 'export' && form.zip, note: kind === 'export' },
-    originals: kind === 'export' && tiles.every(({ edits }) => edits.masks.length + edits.mutes.length === 0),
+    originals:
+      kind === 'export' &&
+      tiles
+        .flatMap((tile) => [tile, ...(form.view ? tile.partners : [])])
+        .every(({ edits }) => edits.masks.length + edits.mutes.length === 0),
   };
   return new Set((Object.keys(used) as Field[]).filter((name) => used[name]));
 }
@@ -150,7 +154,9 @@ export function fieldsOf(kind: MakingKind, form: Form): Set<Field> {
 function viewOf(tile: Tile): Partial<Input> {
   const { rotation, flipX, flipY, aspect } = tile.view;
   if (tile.dewarped) {
-    const partners = tile.partners.map(({ source, footage }, i) => ({
+    const partners = tile.partners.map(({ source, footage, edits: { masks, mutes } }, i) => ({
+      masks,
+      mutes,
       source,
       afterMs: footage ? tile.partners[i]!.originMs - tile.originMs : undefined,
     }));
@@ -211,7 +217,7 @@ export function makingOf(kind: MakingKind, whole: Form): Omit<Making, 'output' |
       : undefined,
     ...(tile && {
       correctionMs: tile.correctionMs,
-      masks: tile.edits.masks,
+      masks: isOneOf(SOUND_FORMATS, form.format ?? '') ? [] : tile.edits.masks,
       mutes: tile.edits.mutes,
       overlayFiles: tile.overlayFiles,
     }),

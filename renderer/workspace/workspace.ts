@@ -11,10 +11,9 @@ import { Tile } from '../player/tile.ts';
 import { addToPlaylist, noteRecent } from '../playlist/list.ts';
 import { opened, saveCorrection } from '../playlist/opening.ts';
 
-export async function saveWorkspace(path: string, replace: boolean): Promise<void> {
+export function workspaceNow(): Workspace {
   const { playlist, bookmarks } = ui();
   const { grid } = player;
-  if (playlist.length === 0 && player.all.length === 0) throw new YaguraError('no-footage');
   const paths = new Set(
     [...playlist, ...player.all.map((tile) => tile.source)].flatMap(({ path: first, more = [] }) => [first, ...more]),
   );
@@ -45,14 +44,18 @@ export async function saveWorkspace(path: string, replace: boolean): Promise<voi
       };
     }),
   }));
-  const workspace: Workspace = {
+  return {
     windows,
     selected: grid.selected,
     sync: player.synced,
     playlist,
     bookmarks: bookmarks.filter(({ source }) => paths.has(source.path)),
   };
-  await engine.writeWorkspace(path, workspace, replace);
+}
+
+export async function saveWorkspace(path: string, replace: boolean): Promise<void> {
+  if (ui().playlist.length === 0 && player.all.length === 0) throw new YaguraError('no-footage');
+  await engine.writeWorkspace(path, workspaceNow(), replace);
   await noteRecent([path]);
 }
 
@@ -111,7 +114,8 @@ export async function openWorkspace(path: string): Promise<void> {
     ...bookmarks.map((each) => ({ ...each, note: notes.get(each.id) ?? each.note })),
   ]);
   for (const { source, offsetMs } of placed) await saveCorrection(source, { offsetMs });
-  await noteRecent([path]);
+  if (path !== ui().welcome?.recovered) await noteRecent([path]);
+  setUi({ recovered: null });
 
   await opened(all);
   await Promise.all(placed.map(({ tile, datedAt }) => keepDate(tile, datedAt)));

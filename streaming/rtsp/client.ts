@@ -116,7 +116,7 @@ class Session {
     pair?.forEach((socket, i) => {
       socket.on('message', (data, from) => {
         try {
-          if (from.address === peer) receivers[i]!(data);
+          if (from.address === peer || from.address === granted.get('source')) receivers[i]!(data);
         } catch (error) {
           this.#socket.destroy(error as Error);
         }

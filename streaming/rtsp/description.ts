@@ -156,10 +156,11 @@ export function readDescription({ headers, body }: Message, asked: string, name:
       ? asked
       : asked.replace(/\/\/.*/, () => `//${stated}`);
   const session = parse(body.replace(/[ \t]+$/gm, ''));
+  const allSend = session.media.every(({ direction }) => direction === 'sendonly');
   const of = (kind: string) =>
-    // A track that the camera only receives is for talking to it.
+    // A track that the camera only receives is for talking to it. Some cameras mark every track so, from their own side.
     session.media
-      .filter(({ type, direction }) => type === kind && (direction !== 'sendonly' || kind === 'video'))
+      .filter(({ type, direction }) => type === kind && (direction !== 'sendonly' || kind === 'video' || allSend))
       .flatMap((media) => encodingsOf(media, base));
   const [video] = of('video').flatMap((encoding) => videoOf(encoding, body) ?? []);
   if (!video) {

@@ -81,6 +81,9 @@ class RtspViewer {
     const [method = '', url = ''] = line.split(/ +/);
     if (method === 'OPTIONS' || method === 'GET_PARAMETER') return [OK, { Public: METHODS }];
     if (!METHODS.split(', ').includes(method)) return ['405 Method Not Allowed', { Allow: METHODS }];
+    // A player whose sound is turned off ends only that track.
+    const track = /\/(audio|video)$/.exec(url)?.[1] as Track;
+    if (method === 'TEARDOWN' && this.#deliveries.size > 1 && this.#deliveries.delete(track)) return [OK];
     if (method === 'TEARDOWN') return [OK, {}, '', () => this.#socket.destroySoon()];
     const [, base = '', key, control] = /^(\w+:\/\/[^/]*\/([^/?]+))(?:\/([^/?]*))?/.exec(url) ?? [];
     const share = this.#directory.find(key);

@@ -16,10 +16,12 @@ interface Segment {
 
 /** A segment ends at the first keyframe after the `least`, or with none at the `most`. */
 const SEGMENT = { leastMs: 900, mostMs: 12_000, mostBytes: 32 << 20, firstMs: 400 };
-const LISTED = 6;
-/** A player may ask for a segment a while after it has left the list. */
-const KEPT = 10;
+/** A list has at least this many segments, and lasts at least so many of the longest. */
+const LISTED = { segments: 6, targets: 3 };
 const WAIT_MS = 15_000;
+
+/** These go on rising when the output is made again, and the numbers also when the process is. */
+export const newCounts = () => ({ number: Math.floor(Date.now() / SEGMENT.firstMs) % 1e9, era: 0 });
 
 /** MPEG-TS, in memory. */
 class TransportStream {
@@ -68,15 +70,17 @@ export class HlsOutput {
   readonly #cleanup = new DisposableStack();
   readonly #events = new EventEmitter<{ picture: [] }>().setMaxListeners(0);
   readonly #segments: Segment[] = [];
-  /** So that the numbers go on rising when the output is made again. */
-  #number = Math.floor(Date.now() / 1000) % 1e9;
+  readonly #counts: ReturnType<typeof newCounts>;
+  /** Where the list begins. The segments before that are for players that are still on an older one. */
+  #first = 0;
   #stream: TransportStream | undefined;
   #open: { fromMs: number; last: LivePacket; stepMs: number } | undefined;
-  #era = 0;
   #longestMs = 1000;
   #ended = false;
 
-  constructor(source: Lease<Stream>) {
+  constructor(source: Lease<Stream>, counts = newCounts()) {
+    this.#counts = counts;
+    this.#cleanup.defer(() => counts.era++);
     this.#cleanup.use(source);
     this.#cleanup.defer(() => this.#stream?.[Symbol.dispose]());
     this.#cleanup.defer(source.value.broadcast.subscribe((packet) => this.#take(packet), GROUPS_AHEAD));
@@ -88,7 +92,7 @@ export class HlsOutput {
       if (this.#open && this.#open.last.dts - this.#open.fromMs >= SEGMENT.firstMs) this.#cut();
       else await once(this.#events, 'picture', { signal });
     }
-    const listed = this.#segments.slice(-LISTED);
+    const listed = this.#segments.slice(this.#first);
     return [
       '#EXTM3U',
       '#EXT-X-VERSION:3',
@@ -125,7 +129,7 @@ export class HlsOutput {
     const lengthMs = packet.dts - (open?.fromMs ?? packet.dts);
     if (renewed) {
       this.#cut();
-      this.#era += Number(this.#stream !== undefined);
+      this.#counts.era += Number(this.#stream !== undefined);
       this.#stream?.[Symbol.dispose]();
       this.#stream = undefined;
       this.#stream = new TransportStream(packet.tracks);
@@ -146,7 +150,12 @@ export class HlsOutput {
     const ms = Math.min(SEGMENT.mostMs, (toMs ?? open.last.dts + open.stepMs) - open.fromMs);
     this.#open = undefined;
     this.#longestMs = Math.max(this.#longestMs, ms);
-    this.#segments.push({ number: this.#number++, bytes: this.#stream!.take(), ms, era: this.#era });
-    if (this.#segments.length > KEPT) this.#segments.shift();
+    this.#segments.push({ number: this.#counts.number++, bytes: this.#stream!.take(), ms, era: this.#counts.era });
+    const all = this.#segments;
+    const lengthFrom = (first: number) => all.slice(first).reduce((sum, segment) => sum + segment.ms, 0);
+    const targetMs = Math.round(this.#longestMs / 1000) * 1000;
+    while (all.length - this.#first > LISTED.segments && lengthFrom(this.#first + 1) >= LISTED.targets * targetMs)
+      this.#first++;
+    for (; this.#first > 0 && lengthFrom(1) > 2 * lengthFrom(this.#first) + targetMs; this.#first--) all.shift();
   }
 }

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import type { AddressInfo, Server, Socket } from 'node:net';
 import { isIPv6 } from 'node:net';
 import { networkInterfaces } from 'node:os';
-import type { Equipment, ShareState } from '../../common/api/live.ts';
+import { type Equipment, type ShareState, USUAL_PORTS } from '../../common/api/live.ts';
 import { messageOf, YaguraError } from '../../common/errors.ts';
 import { rtspServer } from '../rtsp/server.ts';
 import { Directory } from './directory.ts';
@@ -15,7 +15,6 @@ export interface Ports {
   rtmp: number;
 }
 
-const USUAL_PORTS: Ports = { rtsp: 8554, http: 8888, rtmp: 1935 };
 const MOST_CONNECTIONS = { all: 1000, fromOne: 300 };
 
 /** Real networks come before the bridges of containers and virtual machines. */

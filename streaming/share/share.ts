@@ -10,7 +10,7 @@ import type { Hub } from '../hub.ts';
 import { type Lease, OnDemand } from '../on-demand.ts';
 import type { Tracks } from '../packet.ts';
 import { RtpPacker } from '../rtp/packer.ts';
-import { HlsOutput } from './hls.ts';
+import { HlsOutput, newCounts } from './hls.ts';
 
 export interface ShareOptions {
   name: string;
@@ -68,7 +68,8 @@ export class Share {
       () => new VideoConversion(this.#withAac.lease(), this.name, options.newDewarper?.()),
       LINGER_MS,
     );
-    this.hls = new OnDemand(() => new HlsOutput(this.compatible()), HLS_LINGER_MS);
+    const counts = newCounts();
+    this.hls = new OnDemand(() => new HlsOutput(this.compatible(), counts), HLS_LINGER_MS);
     if (options.runs === 'always') this.#kept = this.#original.lease();
   }
 

@@ -10,7 +10,7 @@ import {
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
 import { checkExport } from '../../media/evidence/check.ts';
@@ -76,8 +76,20 @@ test.for(['SIGINT', 'SIGKILL'])('%s leaves nothing behind', async (signal) => {
 
 test('a stream is recorded in parts with no frame lost between them', async () => {
   await using share = await serve(['share', door(), '--loop', '--bind', '127.0.0.1', '--json']);
-  const args = ['convert', JSON.parse(share.address).rtsp, '--seconds', '2', '--split-time', '1', '--json'];
-  const { outputs } = JSON.parse((await yagura([...args, '-o', join(newFolder(), 'a.mkv')])).stdout);
+  const args = [
+    'convert',
+    JSON.parse(share.address).rtsp,
+    '--seconds',
+    '2',
+    '--split-time',
+    '1',
+    '--mute',
+    '5..6',
+    '--json',
+  ];
+  const folder = dirname(save('a-001.mkv', 'earlier'));
+  const { outputs } = JSON.parse((await yagura([...args, '-o', join(folder, 'a.mkv')])).stdout);
+  expect(readdirSync(folder)).toEqual(['a-001.mkv', 'a-002.mkv', 'a-003.mkv']);
   expect(outputs.map(({ frames }) => frames)).toEqual([25, 25]);
   const stamps = (await Promise.all(outputs.map(({ path }) => stampsIn(path)))).flat();
   expect(stamps).toEqual(stamps.map((_, i) => (stamps[0] + i * 40) % 4000));

@@ -3,6 +3,8 @@ import { dirname, join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
+import { presetRig } from '../../common/dewarp/rig.ts';
+import { turnedClip } from '../support/cameras.ts';
 import { newFolder, save } from '../support/files.ts';
 import { loudTenths, make, pictures, probed, run, stampsIn, timesIn } from '../support/making.ts';
 import { beeps, beepSlices, judgePicture } from '../support/media.ts';
@@ -247,4 +249,45 @@ test('the painted name, in Japanese too, and overlays land where they belong in 
     [['objects'], []].map((overlays) => painted({ overlays }, { ...each, masks }, 'null')),
   );
   expect(masked[0].equals(masked[1])).toBe(true);
+});
+
+test('a mask is where it was measured on a turned picture, and covers the other sensor of a rig', async () => {
+  const masks = [{ shape: 'rectangle', fill: 'solid', keys: [{ at: 0, region: [0, 0, 1, 0.4] }] }];
+  const levels = async (path, each, filter) => {
+    const made = await make('convert', path, 'a.mp4', { ...between(0, 0.04), each });
+    return [...(await pictures(made.path, filter, 'yuv420p')).bytes.subarray(0, 8)];
+  };
+  const isCovered = (level) => Math.abs(level - 32) < 3;
+  expect((await levels(turnedClip(90), { masks, upright: true }, 'crop=iw:ih/3:0:0,scale=4:2')).every(isCovered)).toBe(
+    true,
+  );
+  const sensors = [0, 180].map((yaw) => ({ ...presetRig('dual-fisheye').sensors[0], yaw }));
+  const reshaping = {
+    request: {
+      rig: { ...presetRig('dual-fisheye'), pictures: 'sources', sensors },
+      view: 'ptz',
+      pan: 180,
+      tilt: 50,
+      fov: 30,
+    },
+  };
+  for (const own of [masks, []]) {
+    const partners = [{ source: { path: footage(), channel: 1 }, masks: own }];
+    expect((await levels(footage(), { reshaping, partners }, 'scale=4:2')).every(isCovered)).toBe(own === masks);
+  }
+});
+
+test('a joined file that cannot be read is reported, untouched parts are never encoded, and stills are not written over', async () => {
+  const source = { path: footage(), channel: 1, more: [save('bad.mp4', 'text')] };
+  expect((await make('clip', source.path, 'a.mp4', { each: { source } })).problems).toMatchObject([
+    { values: { file: 'bad.mp4' } },
+  ]);
+  const { outputs } = await make('convert', footage({ codec: 'mpeg4' }, 'avi'), 'a.mp4', {
+    codec: 'copy',
+    splitMb: 0.1,
+  });
+  expect([outputs.length > 1, outputs.reduce((sum, made) => sum + copiedOf(made), 0)]).toEqual([true, 100]);
+  const folder = dirname((await make('convert', footage(), 'cam_20260301_1200%02d.jpg', { frameRate: 1 })).path);
+  const more = { output: join(folder, 'cam_20260301_1200%02d.jpg'), replace: true };
+  expect((await make('convert', folder, '', { more })).problems).toMatchObject([{ code: 'output-is-source' }]);
 });

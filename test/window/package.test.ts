@@ -20,3 +20,19 @@ test('what npm packs plays a file with only its declared dependencies beside it'
   });
   await expect.poll(app.stamps).toEqual({ 1: '1@960' });
 });
+
+test('the app that installers are made of paints a clip and reports on itself, with its own Node', async () => {
+  const app = join(newFolder(), 'app');
+  execFileSync(process.execPath, [join(ROOT, 'scripts/stage.js'), app]);
+  const env = { YAGURA_HOME: newFolder() };
+  const run = (...args) =>
+    JSON.parse(execFileSync(join(app, 'bin/node'), [join(app, 'bin/yagura.js'), ...args, '--json'], { env }));
+  const { path } = namedClip(1, { seconds: 1, codec: 'h265' });
+  expect(run('convert', path, '--timestamp', '-o', join(newFolder(), 'a.mp4')).outputs[0].frames).toBe(25);
+  expect(run('doctor')).toMatchObject({
+    shell: 'none',
+    decoders: expect.arrayContaining(['h264', 'h265']),
+    problems: [],
+  });
+  expect(readFileSync(join(app, 'dist/NOTICES.txt'), 'utf8')).toMatch(/^react-dom .*MIT/m);
+});

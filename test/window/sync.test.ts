@@ -1,8 +1,10 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { clip } from '../../bench/instruments/footage.ts';
 import { commandOf } from '../../bench/instruments/processes.ts';
 import { dueAt, mixedCameras, noonPlus, turnedClip, VARIABLE } from '../support/cameras.ts';
-import { hasXvfb, realWindow } from '../support/window.ts';
+import { drivenWindow, hasXvfb, realWindow } from '../support/window.ts';
 import { yagura } from '../support/yagura.ts';
 
 const cameras = mixedCameras();
@@ -136,6 +138,31 @@ test.skipIf(!hasXvfb)('closing the window ends Yagura and every process of it', 
   await expect.poll(() => app.child.exitCode).toBe(0);
   await expect.poll(() => app.screen.processes).toEqual([]);
 });
+
+test.skipIf(!hasXvfb)(
+  'a page that crashes comes back with its wall, and a killed engine leaves only its workspace',
+  async () => {
+    await using app = await realWindow(['--paused', cameras[2].path], { cameras: 1 });
+    const kill = (pattern) =>
+      app.screen.processes.filter((pid) => pattern.test(commandOf(pid))).forEach((pid) => process.kill(pid, 'SIGKILL'));
+    const kept = join(app.home, 'current.yagura');
+    await expect.poll(() => existsSync(kept)).toBe(true);
+    kill(/--type=renderer/);
+    await expect
+      .poll(() => app.ctl('state').then(({ tiles }) => tiles[0], String))
+      .toMatchObject({ path: cameras[2].path, playing: true });
+    await expect.poll(() => existsSync(kept)).toBe(true);
+    process.kill(JSON.parse(readFileSync(join(app.home, 'engine.json'))).pid, 'SIGKILL');
+    await expect.poll(() => app.screen.processes).toEqual([]);
+
+    await using next = await drivenWindow([], { home: app.home });
+    await next.page.getByRole('button', { name: 'Reopen what was open' }).click();
+    await expect.poll(async () => (await next.ctl('state')).tiles).toMatchObject([{ state: 'picture' }]);
+    await expect.poll(() => existsSync(kept)).toBe(true);
+    await next.ctl('quit').catch(() => undefined);
+    await expect.poll(() => existsSync(kept)).toBe(false);
+  },
+);
 
 test.skipIf(!hasXvfb)('a file flagged as turned is upright on screen, paused and playing', async () => {
   await using app = await realWindow(['--paused', turnedClip(90)], { cameras: 1 });

@@ -45,7 +45,7 @@ export function describeVideo(exhibit: Exhibit, sha256: string, takes: Take[], r
     gaps: gapsIn(cut).map(({ from, to }) => ({ from: timeAt(from), to: timeAt(to) })),
     runs,
     encoder,
-    masks: own.flatMap(({ masks }) => masks).length,
+    masks: own.flatMap((take) => [take, ...take.partners]).flatMap(({ masks }) => masks).length,
     mutes: own.flatMap(({ mutes }) => mutes).length,
     changes: [...new Set(own.flatMap(({ input }) => pictureChanges(recipe, input)))],
   };

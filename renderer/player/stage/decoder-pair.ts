@@ -11,12 +11,14 @@ import { WebDecoder, type WebSupport } from './web-decoder.ts';
 export class DecoderPair implements Decoders {
   readonly engine: EngineDecoder;
   #web: WebDecoder | null;
+  readonly #newWeb: () => WebDecoder | null;
   readonly #footage: Footage;
   readonly #log: (text: string) => void;
 
   constructor(link: Link, reader: number, footage: Footage, support: WebSupport | null, log: (text: string) => void) {
     this.engine = new EngineDecoder(link, reader, footage);
-    this.#web = support && new WebDecoder(support, footage, new PacketSource(link, reader));
+    this.#newWeb = () => support && new WebDecoder(support, footage, new PacketSource(link, reader));
+    this.#web = this.#newWeb();
     this.#footage = footage;
     this.#log = log;
   }
@@ -33,7 +35,8 @@ export class DecoderPair implements Decoders {
     this.#log(`The ${decoder.name} decoder failed: ${messageOf(error)}`);
     if (decoder !== this.#web) return false;
     decoder.close();
-    this.#web = null;
+    // A browser takes back a decoder that has been idle, which says nothing against the stream.
+    this.#web = (error as Error | null)?.name === 'QuotaExceededError' ? this.#newWeb() : null;
     return true;
   }
 

@@ -1,0 +1,52 @@
+// Lays out an installed app in release/app, or in the folder that is named: only what runs, with a Node of its own.
+import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join, relative, resolve } from 'node:path';
+import { findNode, packagedNode } from '../bin/node.js';
+import { ensureBuild, ROOT } from './setup.js';
+
+ensureBuild();
+const target = resolve(process.argv[2] ?? join(ROOT, 'release/app'));
+const read = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+const copy = (from, to, filter) => cpSync(from, join(target, to), { recursive: true, dereference: true, filter });
+const { name, version, description, license, dependencies } = read(ROOT);
+
+rmSync(target, { recursive: true, force: true });
+for (const path of ['bin', 'dist', 'LICENSE', 'NOTICE.md']) copy(join(ROOT, path), path);
+const node = packagedNode() ?? findNode();
+copy(node, join('bin', process.platform === 'win32' ? 'node.exe' : 'node'));
+copy(join(dirname(node), '../LICENSE'), 'bin/LICENSE');
+
+/** Of what these may bring, only this platform's compiled part is loaded. */
+const NATIVE = { 'node-av': /^@seydx\/node-av-/, '@napi-rs/canvas': /^@napi-rs\/canvas-/ };
+const isRun = (path) => !/\.(d\.ts|map|zip)$|[\\/](README|CHANGELOG)\.md$/.test(path);
+const staged = new Set();
+function stage(wanted, from) {
+  const places = createRequire(join(from, 'package.json')).resolve.paths(wanted) ?? [];
+  const folder = places.map((place) => join(place, wanted)).find((path) => path.startsWith(ROOT) && tryRead(path));
+  if (!folder || staged.has(folder)) return;
+  staged.add(folder);
+  copy(folder, relative(ROOT, folder), (path) => isRun(path) && !relative(folder, path).startsWith('node_modules'));
+  const { dependencies: needed = {}, optionalDependencies: optional = {} } = read(folder);
+  const next = NATIVE[wanted] ? Object.keys(optional).filter((each) => NATIVE[wanted].test(each)) : Object.keys(needed);
+  for (const each of next) stage(each, folder);
+}
+
+function tryRead(folder) {
+  try {
+    return read(folder);
+  } catch {
+    return null;
+  }
+}
+
+for (const each of Object.keys(dependencies).filter((own) => own !== 'electron')) stage(each, ROOT);
+const main = 'dist/main/electron.js';
+writeFileSync(
+  join(target, 'package.json'),
+  JSON.stringify(
+    { name, productName: 'Yagura', version, description, license, author: 'Yagura', type: 'module', main },
+    null,
+    2,
+  ),
+);
