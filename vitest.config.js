@@ -8,8 +8,8 @@ const project = (name, include, more) => ({
   test: { name, include, env: { TZ: 'UTC', LC_ALL: 'C' }, experimental, maxWorkers: 2, ...patience, ...more },
 });
 
-// These watch play as it runs, so each has the processors to itself.
-const PACED = ['test/window/{sync,sound,playing,moving}.test.ts'];
+// These watch play as it runs, or wait for jobs that yield to all else, so each has the processors to itself.
+const PACED = ['test/window/{sync,sound,playing,moving,making}.test.ts'];
 
 export default defineConfig({
   test: {

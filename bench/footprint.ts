@@ -41,7 +41,7 @@ async function percentOfCore(screen: VirtualScreen): Promise<number> {
   return ((cpuSeconds(processes) - before) * 100) / IDLE_SECONDS;
 }
 
-/** Nine tiles in the full window. With no window manager, minimising is taking the window off the screen. */
+/** Nine tiles in the full window. There is no window manager, so the window is marked as one would mark it when minimising it. */
 export async function benchIdle(rounds: number): Promise<Finding> {
   const files = Array.from({ length: 9 }, (_, i) => repeatedFootage(8, i + 1));
   const percent = await inRounds(rounds, async () => {
@@ -53,9 +53,13 @@ export async function benchIdle(rounds: number): Promise<Finding> {
       const paused = await percentOfCore(screen);
       remote.play();
       await setTimeout(500);
-      execFileSync('xdotool', ['search', '--onlyvisible', '--name', '^Yagura$', 'windowunmap'], {
-        env: { ...process.env, DISPLAY: screen.display },
-      });
+      const options = { env: { ...process.env, DISPLAY: screen.display }, encoding: 'utf8' as const };
+      const id = execFileSync('xdotool', ['search', '--onlyvisible', '--name', '^Yagura$'], options).split('\n')[0]!;
+      execFileSync(
+        'xprop',
+        ['-id', id, '-f', '_NET_WM_STATE', '32a', '-set', '_NET_WM_STATE', '_NET_WM_STATE_HIDDEN'],
+        options,
+      );
       return { paused, minimised: await percentOfCore(screen) };
     };
     return await withWall('yagura', files, home.path, run, { bare: false });

@@ -7,6 +7,7 @@ import { type Finding, median, medians } from './report.ts';
 import { repeatedFootage, wallFootage } from './wall.ts';
 
 const FRAME_MS = 40;
+const CLIP_MS = 24_000;
 /** As long as someone looks at a picture before asking for the next. */
 const LOOK_MS = 300;
 
@@ -102,7 +103,11 @@ export async function benchSeek(rounds: number): Promise<Finding> {
     remote.rate(16);
     remote.play();
     await setTimeout(2000);
-    return { seekMs: median(waits), fastFps: await picturesPerSecond(screen, 9, 5) };
+    const [counted, seen] = [picturesPerSecond(screen, 9, 5), await screen.watch(5000)];
+    const stamps = seen.flatMap(({ showing }) => showing[1] ?? []);
+    // The footage repeats, and so do its barcodes.
+    const playedMs = stamps.slice(1).reduce((sum, ms, i) => sum + ((ms - stamps[i]! + CLIP_MS) % CLIP_MS), 0);
+    return { seekMs: median(waits), fastFps: await counted, realSpeed: playedMs / 5000 };
   });
   const { mpv, yagura } = rows;
   return {

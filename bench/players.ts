@@ -37,7 +37,8 @@ export async function withWall<Result>(
   const [width, height] = [SCREEN.width / side, SCREEN.height / side];
   if (player === 'page') {
     const videos = files.map(
-      (file) => `<video src="${pathToFileURL(file).href}" autoplay muted width=${width} height=${height}></video>`,
+      (file, i) =>
+        `<video src="${pathToFileURL(file).href}" autoplay muted style="position:fixed;left:${(i % side) * width}px;top:${Math.floor(i / side) * height}px" width=${width} height=${height}></video>`,
     );
     const page = join(home, 'bare.html');
     writeFileSync(page, `<body style="margin:0;font-size:0;overflow:hidden">${videos.join('')}`);

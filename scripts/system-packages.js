@@ -42,6 +42,7 @@ const PACKAGES = {
   openssl: { present: () => onPath('openssl') },
   ...Object.fromEntries(STREAM_PEERS.map((name) => [name, { present: () => isInstalled(name) }])),
   mpv: { present: () => onPath('mpv') },
+  'x11-utils': { present: () => onPath('xprop') },
   xdotool: { present: () => onPath('xdotool') },
 };
 

@@ -80,6 +80,8 @@ const BLOWS: Record<string, () => Promise<unknown>> = {
   'live process': () => Promise.resolve(kill(/live-process\.js/)),
   'job process': async () => {
     const job = attempt(`convert ${join(home.path, 'killed.mp4')} force`);
+    for (let tries = 0; tries < 200 && !screen.processes.some((pid) => /job-process/.test(commandOf(pid))); tries++)
+      await setTimeout(50);
     await setTimeout(500);
     kill(/job-process\.js/);
     await job;

@@ -72,7 +72,7 @@ export class Engine {
       motionProgress: (source, done) => void this.windows.newest?.motionProgress.asEvent(source, done),
     });
     this.#streams = new Streams(home, events);
-    this.#jobs = new Jobs(home, { ...events, ...this.#streams.addresses.events });
+    this.#jobs = new Jobs(home, { ...events, ...this.#streams.addresses.events }, true);
     this.#jobs.on('changed', (job) => void this.windows.newest?.jobChanged.asEvent(job));
     this.windows.on(
       'closed',

@@ -27,12 +27,15 @@ const isOfStream = (request: JobRequest): boolean =>
 export class Jobs extends EventEmitter<{ changed: [JobState] }> {
   readonly #home: string;
   readonly #events: HostEvents;
+  readonly #besidePlay: boolean;
   readonly #queue = new Queue();
   readonly #entries = new Map<string, Entry>();
   #keys: string[] = [];
 
-  constructor(home: string, events: HostEvents) {
+  /** With `besidePlay`, jobs yield the processors to other work. */
+  constructor(home: string, events: HostEvents, besidePlay = false) {
     super();
+    this.#besidePlay = besidePlay;
     this.#home = home;
     this.#events = events;
   }
@@ -119,7 +122,7 @@ export class Jobs extends EventEmitter<{ changed: [JobState] }> {
     };
     this.#update(entry, { state: 'running' });
     try {
-      if (!isOfStream(request)) yieldProcessors(child.pid);
+      if (this.#besidePlay && !isOfStream(request)) yieldProcessors(child.pid);
       await using held = new AsyncDisposableStack();
       const work = request.kind === 'verify' ? null : held.use(await workFolder(request.output));
       held.defer(async () => {
@@ -142,7 +145,7 @@ export class Jobs extends EventEmitter<{ changed: [JobState] }> {
 
 function yieldProcessors(pid: number | undefined): void {
   try {
-    if (pid) setPriority(pid, constants.priority.PRIORITY_LOW);
+    if (pid) setPriority(pid, constants.priority.PRIORITY_BELOW_NORMAL);
   } catch {
     // The job can run without.
   }

@@ -1,4 +1,4 @@
-// Each job has a process of its own, which yields the processors to play and can be ended at any moment.
+// Each job has a process of its own, which can yield the processors to play and be ended at any moment.
 import { rmSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';

@@ -44,11 +44,19 @@ export const still =
     );
     const shelved = shelf.get(frame);
     const ready = shelved?.finish === supply.finish;
+    const has = (each: number) => shelf.get(each)?.finish === supply.finish;
+    // Reaching a frame decodes those before it anyway, and the next steps back will want them.
+    const orderUpTo = (last: number, earliest: number) => {
+      let first = last;
+      while (first > Math.max(frames.keyOf(last), earliest) && !has(first - 1)) first--;
+      for (; first <= last; first++) supply.order(first);
+    };
     if (!ready && shelf.ordered.get(frame) !== supply.finish) {
       shelf.cancelOrders();
-      // Reaching this frame decodes those before it anyway, and the next steps will want them.
-      const first = steppingBack ? Math.max(frames.keyOf(frame), frame - reach + 1) : frame;
-      for (let next = first; next <= frame; next++) supply.order(next);
+      orderUpTo(frame, frame - (steppingBack ? reach : Math.min(2, reach)) + 1);
+    } else if (ready && steppingBack && shelf.ordered.size === 0) {
+      const missing = [1, 2, 3, 4].map((back) => frame - back).find((each) => !has(each)) ?? -1;
+      if (missing >= 0 && frame - missing < reach) orderUpTo(missing, frame - reach + 1);
     }
     return { show: shelved, ready };
   };
