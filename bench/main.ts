@@ -6,7 +6,7 @@ import { benchIdle, benchLaunch } from './footprint.ts';
 import { benchIndex } from './indexing.ts';
 import { benchLength } from './length.ts';
 import { benchDelay, benchLiveWall, benchRelay, benchViewers } from './live.ts';
-import { benchClip, benchConvert, benchJobMemory, benchMerge } from './making.ts';
+import { benchBesidePlay, benchClip, benchConvert, benchJobMemory, benchMerge } from './making.ts';
 import { benchReverse, benchSeek, benchStepBack } from './moving.ts';
 import { type Finding, isMet, print } from './report.ts';
 import { benchMotion, benchPlaylist, benchRepeat } from './review.ts';
@@ -36,6 +36,7 @@ const BENCHMARKS: Record<string, (rounds: number) => Promise<Finding>> = {
   clip: benchClip,
   merge: benchMerge,
   convert: benchConvert,
+  'beside-play': benchBesidePlay,
   'job-memory': benchJobMemory,
 };
 

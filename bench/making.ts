@@ -3,19 +3,20 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
+import { findEngine } from '../main/engine/instance.ts';
 import { cached, clip, steadyStamps } from './instruments/footage.ts';
 import { familyOf, memoryMb } from './instruments/processes.ts';
-import { temporaryHome } from './players.ts';
+import { temporaryHome, withWall, YAGURA } from './players.ts';
 import { type Finding, inRounds, timed } from './report.ts';
+import { measure, wallFootage } from './wall.ts';
 
-const BIN = join(import.meta.dirname, '../bin/yagura.js');
 const UNIT_SECONDS = 12;
 const SAMPLE_MS = 50;
 
 const run = promisify(execFile);
 const ffmpeg = (...args: string[]) => run('ffmpeg', ['-v', 'error', '-y', ...args]);
 const yagura = (home: string, ...args: string[]) =>
-  run(process.execPath, [BIN, ...args], { env: { ...process.env, YAGURA_HOME: home } });
+  run(process.execPath, [YAGURA, ...args], { env: { ...process.env, YAGURA_HOME: home } });
 
 /** 1080p H.264 at about 4 Mbit/s, with a keyframe every 2 s, that begins so many minutes after noon. */
 function footage(seconds: number, minute = 0): string {
@@ -106,7 +107,7 @@ export const benchConvert = (rounds: number): Promise<Finding> =>
 
 async function peakMb(...args: string[]): Promise<number> {
   using home = temporaryHome();
-  const child = spawn(process.execPath, [BIN, ...args, '-o', join(home.path, 'a.mp4')], {
+  const child = spawn(process.execPath, [YAGURA, ...args, '-o', join(home.path, 'a.mp4')], {
     env: { ...process.env, YAGURA_HOME: home.path },
     stdio: 'ignore',
   });
@@ -133,4 +134,31 @@ export async function benchJobMemory(rounds: number): Promise<Finding> {
     most: 1.1,
   }));
   return { name: 'job-memory', rows, goals };
+}
+
+/** Nine 720p tiles play while the window's queue converts 1080p as fast as it may. */
+export async function benchBesidePlay(rounds: number): Promise<Finding> {
+  const files = wallFootage('9x720p');
+  const wall = await inRounds(rounds, async () => {
+    using home = temporaryHome();
+    return await withWall('yagura', files, home.path, async (screen) => {
+      await screen.locate(files.length);
+      using connection = (await findEngine(home.path))!;
+      const [inputs, output] = [[{ source: { path: footage(360), channel: 1 } }], join(home.path, 'a.mp4')];
+      await connection.engine.addJob({
+        kind: 'convert',
+        inputs,
+        ranges: [],
+        output,
+        replace: false,
+        recipe: { codec: 'h264' },
+        language: 'en',
+      });
+      const { fps, skewMs } = await measure(screen, files.length);
+      const [job] = await connection.engine.jobs();
+      if (job?.state !== 'running' || !job.done) throw new Error('The job was not running');
+      return { fps, skewMs };
+    });
+  });
+  return { name: 'beside-play', rows: { wall }, goals: [{ name: 'frames/s per tile', value: wall.fps, least: 24 }] };
 }

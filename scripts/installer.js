@@ -1,10 +1,11 @@
 // Builds this platform's installers into release/out. Arguments go to electron-builder.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT, run } from './setup.js';
+import { ensureBuild, ROOT, run } from './setup.js';
 
 const BUILDER = 'electron-builder@26';
 
+ensureBuild();
 run(process.execPath, ['scripts/stage.js']);
 const { version } = JSON.parse(readFileSync(join(ROOT, 'node_modules/electron/package.json'), 'utf8'));
 run(

@@ -72,7 +72,7 @@ function fingerprint() {
       readdirSync(join(ROOT, path))
         .sort()
         .forEach((name) => add(join(path, name)));
-    else hash.update(path).update(readFileSync(join(ROOT, path)));
+    else if (!path.endsWith('.tsbuildinfo')) hash.update(path).update(readFileSync(join(ROOT, path)));
   };
   BUILD_INPUTS.filter((path) => existsSync(join(ROOT, path))).forEach(add);
   return hash.digest('hex');

@@ -1,11 +1,10 @@
-// Lays out an installed app in release/app, or in the folder that is named: only what runs, with a Node of its own.
+// Lays out what is built as an installed app, in release/app, or in the folder that is named: only what runs, with a Node of its own.
 import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, relative, resolve } from 'node:path';
 import { findNode, packagedNode } from '../bin/node.js';
-import { ensureBuild, ROOT } from './setup.js';
+import { ROOT } from './setup.js';
 
-ensureBuild();
 const target = resolve(process.argv[2] ?? join(ROOT, 'release/app'));
 const read = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
 const copy = (from, to, filter) => cpSync(from, join(target, to), { recursive: true, dereference: true, filter });

@@ -15,6 +15,7 @@ import { expect, test } from 'vitest';
 import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
 import { checkExport } from '../../media/evidence/check.ts';
 import { timeInSubtitles } from '../../media/time/sidecar.ts';
+import { passersBy } from '../support/cameras.ts';
 import { newFolder, save } from '../support/files.ts';
 import { make, run, stampsIn, timesIn } from '../support/making.ts';
 import { NOON } from '../support/recorders.ts';
@@ -144,4 +145,13 @@ test('7-Zip opens an encrypted export, whole or in volumes, and only the passwor
     await expect(check(output, 'other')).rejects.toMatchObject({ code: 'wrong-password' });
     await expect(check(output)).rejects.toMatchObject({ code: 'password-needed' });
   }
+});
+
+test('only what moves is kept, with a second either side', async () => {
+  const output = join(newFolder(), 'a.mp4');
+  await yagura(['convert', passersBy(25, 23), '--motion-only', '--region', '0.5,0,0.5,1', '-o', output]);
+  const times = await timesIn(output);
+  expect([times[0], times.at(-1)]).toEqual(
+    [5000, 8000].map((ms) => expect.toSatisfy((found) => Math.abs(found - ms) <= 450)),
+  );
 });
