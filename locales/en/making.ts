@@ -50,6 +50,8 @@ export const making = {
     signer: "Signer's fingerprint",
     ours: "That is this installation's key.",
     theirs: "That is another installation's key. Compare it with the one that the sender gives you.",
+    limits:
+      'A signature shows only that nothing has changed since. It does not show who signed, or that the footage was genuine before.',
   },
   change: {
     mask: 'masks',

@@ -50,6 +50,7 @@ export const making = {
     signer: '署名者のフィンガープリント',
     ours: 'この Yagura の鍵です。',
     theirs: '別の Yagura の鍵です。送り主に確認した値と照合してください。',
+    limits: '署名が示すのは、署名後に変更がないことだけです。誰が署名したか、元の映像が本物だったかは示しません。',
   },
   change: {
     mask: 'マスク',

@@ -115,7 +115,7 @@ export function JobDialog({ id }: { id: string }) {
         {lines(notesOf(job, words), 'dim')}
         {fingerprint && lines([`${t('integrity.signer')}\n${fingerprint}`])}
         {integrity?.fingerprint &&
-          lines([t(integrity.ours ? 'integrity.ours' : 'integrity.theirs'), t('evidence.does-not-prove')], 'dim')}
+          lines([t(integrity.ours ? 'integrity.ours' : 'integrity.theirs'), t('integrity.limits')], 'dim')}
       </div>
     </Modal>
   );
