@@ -23,3 +23,9 @@ export function union(spans: readonly Span[]): Span[] {
 export function extent(spans: readonly Span[]): Span | null {
   return spans.length > 0 ? { from: spans[0]!.from, to: spans.at(-1)!.to } : null;
 }
+
+/** What each of `spans` has in common with each of `others`, in the order of the first. */
+export const intersection = (spans: readonly Span[], others: readonly Span[]): Span[] =>
+  spans
+    .flatMap((span) => others.map(({ from, to }) => ({ from: Math.max(from, span.from), to: Math.min(to, span.to) })))
+    .filter(({ from, to }) => to > from);

@@ -28,17 +28,12 @@ const motion = new MotionSearches({
 
 const api: Omit<MediaApi, 'useKeys'> = {
   async inspect(source) {
-    await using recording = await Recording.open(source, opening);
-    await recording.growWhole();
+    await using recording = await Recording.whole(source, opening);
     return { info: recording.info, frames: recording.table.data };
   },
   async snapshot(source, request, partners) {
     await using open = new AsyncDisposableStack();
-    const whole = async (each: Source) => {
-      const recording = open.use(await Recording.open(each, opening));
-      await recording.growWhole();
-      return recording;
-    };
+    const whole = async (each: Source) => open.use(await Recording.whole(each, opening));
     const recordings: [Recording, ...Recording[]] = [await whole(source)];
     for (const partner of partners) recordings.push(await whole(partner));
     return await snapshot(recordings, request, { threads: Math.min(availableParallelism(), 8), newRemapper });
@@ -63,8 +58,7 @@ const api: Omit<MediaApi, 'useKeys'> = {
     return { start: info.start, stretches, exact: info.indexed === 1 };
   },
   async overlays(source, files) {
-    await using recording = await Recording.open(source, { ...opening, timesOnly: true });
-    await recording.growWhole();
+    await using recording = await Recording.whole(source, { ...opening, timesOnly: true });
     const [overlays, { start }] = [await gatherOverlays(recording, source.channel, files), recording.info];
     return {
       overlays,

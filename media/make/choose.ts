@@ -2,7 +2,7 @@ import type { Making, Range } from '../../common/api/making.ts';
 import { YaguraError } from '../../common/errors.ts';
 import { formatFor } from '../../common/recipes.ts';
 import { formatDuration } from '../../common/time/format.ts';
-import { shift, type Span, union } from '../../common/time/spans.ts';
+import { intersection, shift, type Span, union } from '../../common/time/spans.ts';
 import { widened } from './copying.ts';
 import { type Cut, cutOf, gapsIn, type Keeping, type Piece, rateOf, thinned } from './cut.ts';
 import { mergedPieces } from './merge.ts';
@@ -40,9 +40,7 @@ function spansIn(take: Take, ranges: Range[], firstMs: number, moving: Moving, {
 function onlyMoving(spans: Span[], events: Span[] | undefined, file: string): Span[] {
   if (!events) return spans;
   const padded = union(events.map(({ from, to }) => ({ from: from - MOTION_MARGIN_MS, to: to + MOTION_MARGIN_MS })));
-  const kept = spans
-    .flatMap((span) => padded.map(({ from, to }) => ({ from: Math.max(from, span.from), to: Math.min(to, span.to) })))
-    .filter(({ from, to }) => to > from);
+  const kept = intersection(spans, padded);
   if (kept.length === 0) throw new YaguraError('nothing-moves', { file });
   return kept;
 }

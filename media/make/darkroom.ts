@@ -12,8 +12,6 @@ import type { Size } from '../../common/picture.ts';
 import type { Colour, VideoInfo } from '../../common/recording.ts';
 import { placedViews, plannedViews, type Views } from '../../common/scene/lanes.ts';
 import { sceneAt } from '../../common/scene/scene.ts';
-import { formatReading, formatZone } from '../../common/time/format.ts';
-import { toReading } from '../../common/time/units.ts';
 import type { Region } from '../../common/view.ts';
 import { newFrame } from '../av.ts';
 import { Converter, MATRICES } from '../decode/convert.ts';
@@ -26,7 +24,7 @@ import { Dewarper } from '../dewarper.ts';
 import { framedSize, frameInto } from './framing.ts';
 import { applyMasks } from './masking.ts';
 import type { Painter } from './painter.ts';
-import type { Take } from './take.ts';
+import { shownTime, type Take } from './take.ts';
 import type { Tools } from './tools.ts';
 
 /** What all the pictures of an output are like. They are 4:2:0 in the limited range. */
@@ -171,10 +169,7 @@ export class Darkroom implements PictureSource {
 
   async #stamp(picture: Frame, { matrix }: Print, frame: number): Promise<void> {
     const { start, table, name } = this.#take;
-    const time = formatReading(toReading(start.at + table.recordedTimeOf(frame), start.offsetMinutes));
-    const zone = start.known === 'reading' ? '' : ` ${formatZone(start.offsetMinutes)}`;
-    // A time that is only guessed from the file's date must not look like the recorder's.
-    const text = `${start.source === 'file-date' ? '~' : ''}${time}${zone}   ${name}`;
+    const text = `${shownTime(start, table.recordedTimeOf(frame))}   ${name}`;
     using planes = planesOf(picture);
     (this.#painter ??= await this.#tools.newPainter()).caption({ planes, matrix }, text);
   }

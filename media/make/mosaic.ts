@@ -4,7 +4,7 @@ import type { Recipe } from '../../common/api/making.ts';
 import { YaguraError } from '../../common/errors.ts';
 import { FrameTable } from '../../common/frame-table.ts';
 import { MAX_FRAMES } from '../../common/limits.ts';
-import { shift, type Span, union } from '../../common/time/spans.ts';
+import { intersection, shift, type Span, union } from '../../common/time/spans.ts';
 import { newFrame } from '../av.ts';
 import { MATRICES } from '../decode/convert.ts';
 import { blacken, planesOf } from '../decode/i420.ts';
@@ -19,9 +19,7 @@ const MOST_RATE = 30;
 export function mosaicOf(tiles: Take[], wanted: Span[], frameRate?: number): Take {
   const beatMs = 1000 / (frameRate ?? Math.min(MOST_RATE, Math.max(...tiles.map(({ table }) => table.rate))));
   const recorded = union(tiles.flatMap(({ table, originMs }) => table.footage().map((span) => shift(span, originMs))));
-  const spans = union(wanted)
-    .flatMap((own) => recorded.map(({ from, to }) => ({ from: Math.max(from, own.from), to: Math.min(to, own.to) })))
-    .filter(({ from, to }) => to > from);
+  const spans = intersection(union(wanted), recorded);
   const beatsIn = ({ from, to }: Span) => Math.max(1, Math.round((to - from) / beatMs));
   if (spans.reduce((sum, span) => sum + beatsIn(span), 0) > MAX_FRAMES)
     throw new YaguraError('too-many-frames', { file: tiles[0]!.footage.name, limit: MAX_FRAMES });

@@ -5,10 +5,11 @@ import type { Mask } from '../../common/masks.ts';
 import type { MarkIndex } from '../../common/overlays.ts';
 import type { Rotation } from '../../common/picture.ts';
 import { cameraNameOf, fileName, type Start } from '../../common/recording.ts';
-import { formatReading } from '../../common/time/format.ts';
+import { formatReading, formatZone } from '../../common/time/format.ts';
 import { elapsedOf, readingsOf } from '../../common/time/locate.ts';
 import { parseTime } from '../../common/time/parse.ts';
 import type { Span } from '../../common/time/spans.ts';
+import { toReading } from '../../common/time/units.ts';
 import { regionInCell } from '../../common/view.ts';
 import type { Playable } from '../playable.ts';
 import { Recording } from '../recording.ts';
@@ -100,6 +101,12 @@ export function spanIn({ start, table, originMs }: Take, { from, to }: Range, fi
 /** The name of the file that a frame is in. */
 export const fileAt = ({ footage, table }: Take, frame: number): string =>
   fileName(footage.info.parts.findLast(({ from }) => from <= table.timeOf(frame))?.path ?? footage.name);
+
+/** A time as viewers are shown it. One that is only guessed from the file's date must not look like the recorder's. */
+export function shownTime({ at, offsetMinutes, source, known }: Start, recordedMs: number): string {
+  const zone = known === 'reading' ? '' : ` ${formatZone(offsetMinutes)}`;
+  return `${source === 'file-date' ? '~' : ''}${formatReading(toReading(at + recordedMs, offsetMinutes))}${zone}`;
+}
 
 /** What its clock read at its start and its end. */
 export function realSpan({ start, table }: Take): { from: string; to: string } {
