@@ -117,8 +117,8 @@ export const spanned = ([x, y]: Point, [u, v]: Point): Region => [
 export const regionInCell = (placing: Placing, [x, y, width, height]: Region): Region =>
   spanned(toCell(placing, [x, y]), toCell(placing, [x + width, y + height]));
 
-export const rotationOf = (video: VideoInfo, view: View): Rotation =>
-  ((video.rotation + view.rotation) % 360) as Rotation;
+export const rotationOf = (video: VideoInfo, { rotation = 0 }: { rotation?: Rotation }): Rotation =>
+  ((video.rotation + rotation) % 360) as Rotation;
 
 /** The size of the whole picture in a cell before any zoom, turned as it is stored. `shape` is its own aspect. */
 export function fittedSize(shape: number, view: View, box: Size): Size {

@@ -5,6 +5,7 @@ import type { Rotation, Size } from '../../common/picture.ts';
 import { newPacket } from '../av.ts';
 import type { SoundFormat } from '../decode/sound-decoder.ts';
 import { toPrefixed } from '../formats/bitstream.ts';
+import { SampleStore } from './sample-store.ts';
 import { type CodedSound, soundBitRate } from './sound-encoder.ts';
 import type { CodedPicture } from './video-encoder.ts';
 
@@ -81,6 +82,9 @@ function addSound(context: FormatContext, audio: SoundFormat): Stream {
   return stream;
 }
 
+/** A length and the header of a slice. */
+const STAND_IN = Buffer.of(0, 0, 0, 2, 1, 1);
+
 interface Track {
   index: number;
   perMs: number;
@@ -93,6 +97,7 @@ export class FileWriter {
   readonly #packet = newPacket();
   readonly #format: FileFormat;
   readonly #prefixed: boolean;
+  readonly #store: SampleStore | undefined;
   readonly #video: Track | undefined;
   readonly #sound: Track | undefined;
 
@@ -100,13 +105,15 @@ export class FileWriter {
     const context = this.#context;
     this.#format = format;
     this.#prefixed = video?.prefixed ?? false;
-    written(context.allocOutputContext2(null, MUXERS[format] ?? format, `file:${path}`));
+    if (this.#prefixed && isQuickTime(format) && !indexFirst) this.#store = new SampleStore(path);
+    written(context.allocOutputContext2(null, MUXERS[format] ?? format, `file:${this.#store?.sketch ?? path}`));
     const streams = [video && addVideo(context, format, video), audio && addSound(context, audio)];
     using dictionary = Dictionary.fromObject(tags);
     context.metadata = dictionary;
     if (isQuickTime(format)) {
       context.setOption('movflags', `use_metadata_tags${indexFirst ? '+faststart' : ''}`);
       context.setOption('video_track_timescale', '1000');
+      if (this.#store) context.setOption('write_btrt', '0');
     }
     if (format === 'wav') context.setOption('rf64', 'auto');
     written(context.openOutputSync());
@@ -130,14 +137,21 @@ export class FileWriter {
     this.#write(this.#sound!, data, true, this.#next(this.#sound!, atMs), 0);
   }
 
-  finish(): void {
-    written(this.#context.writeTrailerSync());
+  /** Something to wait for before giving it more, when it has enough in hand. */
+  backlog(): Promise<void> | undefined {
+    return this.#store?.isFull ? this.#store.send() : undefined;
   }
 
-  [Symbol.dispose](): void {
+  async finish(): Promise<void> {
+    written(this.#context.writeTrailerSync());
+    await this.#store?.finish();
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
     this.#context.closeOutputSync();
     this.#context.freeContext();
     this.#packet.free();
+    await this.#store?.[Symbol.asyncDispose]();
   }
 
   #next(track: Track, atMs: number): number {
@@ -146,8 +160,9 @@ export class FileWriter {
 
   #write({ index, last }: Track, data: Buffer, key: boolean, pts: number, duration: number): void {
     const packet = this.#packet;
+    this.#store?.add(index, data);
     packet.unref();
-    packet.data = data;
+    packet.data = this.#store && index === 0 ? STAND_IN : data;
     packet.streamIndex = index;
     packet.pts = BigInt(pts);
     packet.dts = BigInt(last);

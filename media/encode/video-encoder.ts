@@ -11,6 +11,9 @@ const SOFTWARE = { h264: 'libx264', h265: 'libx265', mjpeg: 'mjpeg' };
 /** Those that take pictures from ordinary memory. */
 const HARDWARE = ['nvenc', 'qsv', 'amf', 'videotoolbox'];
 
+export const isHardware = (encoder: string | null): boolean =>
+  encoder !== null && !Object.values(SOFTWARE).includes(encoder);
+
 /** How many places a picture may be stored after where it is shown, where B-frames are allowed. */
 export const MOST_REORDER = 2;
 /** Another than cameras use, so that a player can hold the settings of copied and encoded pictures side by side. */
@@ -151,8 +154,12 @@ export class VideoEncoder {
   #fitted(frame: Frame, codec: Codec): Frame | Promise<Frame> {
     const isSoftware = codec.name === SOFTWARE[this.#encoding.codec];
     const isJpeg = this.#encoding.codec === 'mjpeg';
-    if (isSoftware && !isJpeg && codec.pixelFormats!.includes(frame.format as av.AVPixelFormat)) return frame;
-    const format = isJpeg ? av.AV_PIX_FMT_YUVJ420P : isSoftware ? av.AV_PIX_FMT_YUV420P : av.AV_PIX_FMT_NV12;
+    const own = frame.format as av.AVPixelFormat;
+    const usable = codec.pixelFormats?.includes(own) ? own : av.AV_PIX_FMT_YUV420P;
+    // An open encoder reads every picture as its first was laid out.
+    const format =
+      this.#open?.context.pixelFormat ?? (isJpeg ? av.AV_PIX_FMT_YUVJ420P : isSoftware ? usable : av.AV_PIX_FMT_NV12);
+    if (format === own && !isJpeg) return frame;
     return this.#chain.apply(frame, [
       ['scale', isJpeg ? { out_range: 'pc', out_color_matrix: 'bt601' } : {}],
       ['format', { pix_fmts: avGetPixFmtName(format)! }],

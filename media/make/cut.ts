@@ -27,6 +27,8 @@ export interface Cut {
   /** The place in `takes` of the one that it comes from, and its number there. */
   owners: Uint16Array;
   frames: Uint32Array;
+  /** How often the footage has broken off before it, at a hole or the end of a piece. */
+  breaks: Uint32Array;
   /** In the output, from 0. */
   times: Float64Array;
   /** On the recorder's clock, from `start`. */
@@ -55,7 +57,7 @@ function heldMs(table: FrameTable, frame: number): number {
 export function cutOf(pieces: Piece[], keeping: Keeping): Cut {
   const count = pieces.reduce((sum, { from, to }) => sum + to - from, 0);
   const takes = [...new Set(pieces.map(({ take }) => take))];
-  const [owners, frames] = [new Uint16Array(count), new Uint32Array(count)];
+  const [owners, frames, breaks] = [new Uint16Array(count), new Uint32Array(count), new Uint32Array(count)];
   const [times, recorded] = [new Float64Array(count), new Float64Array(count)];
   const { start } = takes[0]!;
   const stretches: Stretch[] = [];
@@ -70,6 +72,7 @@ export function cutOf(pieces: Piece[], keeping: Keeping): Cut {
       const stepMs = index > 0 ? recorded[index]! - recorded[index - 1]! : 0;
       const isSeam = frame === from;
       const pauses = isSeam || table.holeAt(table.timeOf(frame) - 0.5) !== null;
+      breaks[index] = (breaks[index - 1] ?? 0) + Number(pauses);
       const isKept =
         !pauses || (keeping !== 'none' && (!isSeam || keeping === 'all') && stepMs <= MAKING_LIMITS.keptGapMs);
       const atMs = (times[index] = isKept && stepMs > 0 ? times[index - 1]! + stepMs : endMs);
@@ -85,7 +88,7 @@ export function cutOf(pieces: Piece[], keeping: Keeping): Cut {
   }
   const guessed = takes.find((take) => take.start.source === 'file-date');
   const source = guessed ? guessed.start.source : start.source;
-  return { takes, owners, frames, times, recorded, start: { ...start, source }, lengthMs: endMs, stretches };
+  return { takes, owners, frames, breaks, times, recorded, start: { ...start, source }, lengthMs: endMs, stretches };
 }
 
 /** The frames from `from` up to `to`, as a cut of their own. */
@@ -97,6 +100,7 @@ export function slice(cut: Cut, from: number, to: number): Cut {
     ...cut,
     owners: cut.owners.subarray(from, to),
     frames: cut.frames.subarray(from, to),
+    breaks: cut.breaks.subarray(from, to),
     times: cut.times.subarray(from, to).map((ms) => ms - firstMs),
     recorded: cut.recorded.subarray(from, to),
     lengthMs,
@@ -132,6 +136,7 @@ export function thinned(cut: Cut, frameRate: number, speed: number): Cut {
     ...cut,
     owners: Uint16Array.from(kept, (index) => cut.owners[index]!),
     frames: kept.map((index) => cut.frames[index]!),
+    breaks: kept.map((index) => cut.breaks[index]!),
     recorded: Float64Array.from(kept, (index) => cut.recorded[index]!),
     times,
     lengthMs: Math.round(times.at(-1)! + beatMs),
@@ -139,16 +144,14 @@ export function thinned(cut: Cut, frameRate: number, speed: number): Cut {
   };
 }
 
-/** Where the recorder's clock goes on with no frame to show for it: from `start`, and before the frame at `index`. */
+/** Where the recorder's clock goes on while the footage has broken off: from `start`, and before the frame at `index`. */
 export function gapsIn(cut: Cut): (Span & { index: number })[] {
-  const { recorded, frames, owners } = cut;
+  const { recorded, frames, breaks } = cut;
   const gaps = [];
   for (let index = 1; index < frames.length; index++) {
-    const [from, to, { table }] = [recorded[index - 1]!, recorded[index]!, takeAt(cut, index - 1)];
-    if (to - from <= GAP_MS) continue;
-    const heldTo = from + heldMs(table, frames[index - 1]!);
-    const isHole = table.holeAt(table.timeOf(frames[index - 1]!) + heldTo - from) !== null;
-    if (isHole || owners[index] !== owners[index - 1]) gaps.push({ from: heldTo, to, index });
+    const [from, to] = [recorded[index - 1]!, recorded[index]!];
+    if (to - from > GAP_MS && breaks[index] !== breaks[index - 1])
+      gaps.push({ from: from + heldMs(takeAt(cut, index - 1).table, frames[index - 1]!), to, index });
   }
   return gaps;
 }

@@ -2,7 +2,7 @@ import type { Framing } from '../../common/api/making.ts';
 import { WHOLE_PICTURE } from '../../common/motion.ts';
 import { displayAspect, fitInto, type Rotation, sameSize, type Size, turned } from '../../common/picture.ts';
 import type { VideoInfo } from '../../common/recording.ts';
-import { type Placing, regionInCell } from '../../common/view.ts';
+import { type Placing, regionInCell, rotationOf } from '../../common/view.ts';
 import type { FilterStep } from '../decode/filter-chain.ts';
 
 const TURNS: Record<Rotation, FilterStep[]> = {
@@ -12,7 +12,6 @@ const TURNS: Record<Rotation, FilterStep[]> = {
   270: [['transpose', { dir: 'cclock' }]],
 };
 
-const rotationOf = (video: VideoInfo, { rotation = 0 }: Framing) => ((video.rotation + rotation) % 360) as Rotation;
 const even = (value: number): number => Math.max(16, Math.round(value / 2) * 2);
 
 /** The size that shows a framed picture upright, in square pixels, at the height that it was recorded in. */

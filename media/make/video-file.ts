@@ -4,6 +4,7 @@ import { YaguraError } from '../../common/errors.ts';
 import { pictureChanges } from '../../common/recipes.ts';
 import { type FileFormat } from '../encode/file-writer.ts';
 import { soundBitRate } from '../encode/sound-encoder.ts';
+import { isHardware } from '../encode/video-encoder.ts';
 import { type Coding, encodingAll, following } from './coding.ts';
 import { type Cut, rateOf } from './cut.ts';
 import { printingFor } from './pictures.ts';
@@ -49,7 +50,7 @@ async function encode(cut: Cut, order: Order, tools: Tools, progress: Progress, 
   try {
     return await write(cut, order, coding, tools, progress);
   } catch (error) {
-    if (!coding.encoder?.includes('_')) throw error;
+    if (!isHardware(coding.encoder)) throw error;
     return encode(cut, { ...order, recipe: { ...recipe, hardware: false } }, tools, progress, mostPixels);
   }
 }

@@ -81,12 +81,14 @@ export async function writeFile(
         const dts = times[stored - reorder] ?? (stored - reorder) * leadMs;
         if (heard?.done === false && heard.value.atMs <= dts) await writeSound(dts);
         writer.picture(picture, times[index]!, dts, (times[index + 1] ?? lengthMs) - times[index]!);
+        const backlog = writer.backlog();
+        if (backlog) await backlog;
         if (stored++ === runs[run]!.to) run++;
         progress((spent += costOf(runs[run]!)) / total);
       }
     }
     await writeSound(Infinity);
-    writer!.finish();
+    await writer!.finish();
   }
   await checkWritten(path, cut, coding && times.length, CLOCK_TAG in tags);
   return (await stat(path)).size;

@@ -291,3 +291,26 @@ test('a joined file that cannot be read is reported, untouched parts are never e
   const more = { output: join(folder, 'cam_20260301_1200%02d.jpg'), replace: true };
   expect((await make('convert', folder, '', { more })).problems).toMatchObject([{ code: 'output-is-source' }]);
 });
+
+test('what is skipped between ranges of one camera is said to be a gap', async () => {
+  const stamps = steadyStamps(300);
+  const ranges = [
+    { from: '0', to: '1' },
+    { from: '10', to: '11' },
+  ];
+  const made = await make('clip', footage({ stamps }), 'a.mp4', { ranges });
+  expect(made.notes).toMatchObject([{ code: 'gaps-closed', values: { gaps: 1 } }]);
+  expect((await make('convert', footage({ stamps }), 'a.mp4', { speed: 200 })).said).toEqual([]);
+});
+
+test('deinterlacing leaves no comb, and keeps every frame', async () => {
+  const path = join(newFolder(), 'cam_20260301_120000.mp4');
+  const scene = ['-f', 'lavfi', '-i', 'testsrc2=s=320x180:r=50:d=1,scroll=h=0.03,tinterlace=4,setfield=tff'];
+  await run('ffmpeg', [...scene, '-flags', '+ildct+ilme', '-crf', '10', path]);
+  const comb = async (each) => {
+    const { bytes } = await pictures((await make('convert', path, 'a.mp4', { codec: 'h264', each })).path, 'null');
+    expect(bytes.length).toBe(25 * 320 * 180);
+    return bytes.subarray(320).reduce((sum, level, i) => sum + Math.abs(level - bytes[i]), 0);
+  };
+  expect(await comb({ deinterlace: true })).toBeLessThan((await comb({})) / 2);
+});

@@ -13,3 +13,19 @@ export async function* firstBoxes(file: MediaFile): AsyncGenerator<{ type: strin
     at += size;
   }
 }
+
+/** The boxes that lie in a row in those bytes. */
+export function* boxesIn(bytes: Buffer): Generator<{ type: string; body: Buffer }, undefined> {
+  for (let at = 0, size; at + 8 <= bytes.length && (size = bytes.readUInt32BE(at)) >= 8; at += size)
+    yield { type: bytes.toString('latin1', at + 4, at + 8), body: bytes.subarray(at + 8, at + size) };
+}
+
+/** What is in the first box that those types lead to. */
+export const bodyAt = (bytes: Buffer | undefined, ...path: string[]): Buffer | undefined =>
+  path.reduce((parent, type) => parent && boxesIn(parent).find((each) => each.type === type)?.body, bytes);
+
+export function box(type: string, ...contents: Buffer[]): Buffer {
+  const whole = Buffer.concat([Buffer.from(`size${type}`, 'latin1'), ...contents]);
+  whole.writeUInt32BE(whole.length);
+  return whole;
+}

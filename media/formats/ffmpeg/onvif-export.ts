@@ -1,6 +1,6 @@
 import type { EpochMs } from '../../../common/time/units.ts';
 import type { MediaFile } from '../../file.ts';
-import { firstBoxes } from './boxes.ts';
+import { boxesIn, firstBoxes } from './boxes.ts';
 
 const MAX_META_BYTES = 1024 * 1024;
 const TAIL_BYTES = 256 * 1024;
@@ -10,12 +10,11 @@ const LATEST: EpochMs = Date.UTC(2200, 0);
 /** The boxes that lead to a start time, and the bytes that each has before its children. */
 const PARENTS: Record<string, number | undefined> = { meta: 4, ipro: 6, sinf: 0, schi: 0 };
 
-function* boxesIn(bytes: Buffer, depth = 0): Generator<{ type: string; body: Buffer }> {
-  for (let at = 0, size; at + 8 <= bytes.length && (size = bytes.readUInt32BE(at)) >= 8; at += size) {
-    const [type, body] = [bytes.toString('latin1', at + 4, at + 8), bytes.subarray(at + 8, at + size)];
+function* leavesIn(bytes: Buffer, depth = 0): Generator<{ type: string; body: Buffer }> {
+  for (const { type, body } of boxesIn(bytes)) {
     const skipped = PARENTS[type];
     if (skipped === undefined) yield { type, body };
-    else if (depth < 4) yield* boxesIn(body.subarray(skipped), depth + 1);
+    else if (depth < 4) yield* leavesIn(body.subarray(skipped), depth + 1);
   }
 }
 
@@ -29,7 +28,7 @@ function timeAt(body: Buffer, at: number): EpochMs | null {
 export function onvifStartIn(meta: Buffer, trackId: number): EpochMs | null {
   let corrected: EpochMs | null = null;
   let summary: EpochMs | null = null;
-  for (const { type, body } of boxesIn(meta)) {
+  for (const { type, body } of leavesIn(meta)) {
     // Older files have only `sumi`, where the start follows three 16-byte ids.
     if (type === 'sumi') summary = timeAt(body, 48);
     for (let at = 4; type === 'cstb' && at + 12 <= body.length; at += 12) {
@@ -68,5 +67,7 @@ export async function readOnvifExport(
   trackId: number,
 ): Promise<{ start: EpochMs | null; signed: boolean } | null> {
   const meta = await readMeta(file);
-  return meta && { start: onvifStartIn(meta, trackId), signed: [...boxesIn(meta)].some(({ type }) => type === 'sibo') };
+  return (
+    meta && { start: onvifStartIn(meta, trackId), signed: [...leavesIn(meta)].some(({ type }) => type === 'sibo') }
+  );
 }

@@ -31,7 +31,7 @@ function timer(packet: Packet, stream: Stream): (ticks: bigint) => number {
 }
 
 /** Four-byte lengths, by the last bits of a byte in the `avcC` or `hvcC` record. Null for shorter ones, which are rare. */
-function isPrefixed({ codecId, extradata }: VideoTrack): boolean | null {
+export function isPrefixed({ codecId, extradata }: VideoTrack): boolean | null {
   const record = Buffer.from(extradata, 'base64');
   if (record[0] !== 1) return false;
   return (record[codecId === av.AV_CODEC_ID_H264 ? 4 : 21]! & 3) === 3 ? true : null;

@@ -4,11 +4,14 @@ import { YaguraError } from '../../../common/errors.ts';
 import { DAY } from '../../../common/time/units.ts';
 import type { MediaFile } from '../../file.ts';
 import { HIDDEN, type PacketLog } from '../../index/packet-log.ts';
+import { hasNalUnits } from '../nal.ts';
 import { readClockRecord } from './clock-record.ts';
-import type { Demuxer } from './demuxer.ts';
+import { type Demuxer, msPerTick } from './demuxer.ts';
+import { logListed } from './listed-scan.ts';
+import { readSampleTable } from './sample-table.ts';
 import { readOnvifExport } from './onvif-export.ts';
 import { holeMender, LEAST_HOLE_BYTES } from './holes.ts';
-import { soundLogger, videoLogger } from './packet-loggers.ts';
+import { isPrefixed, soundLogger, videoLogger } from './packet-loggers.ts';
 import { audioTrack, firstAudio, isVideo, videoTrack } from './tracks.ts';
 
 const SLICE_MS = 4;
@@ -28,6 +31,9 @@ function failsAtEnd({ name }: Demuxer, file: MediaFile, log: PacketLog): boolean
     name === 'mpjpeg' && log.sizes.reduce((sum, size) => sum + size, 0) + log.count * PART_HEADER_BYTES >= file.bytes
   );
 }
+
+const isListable = ({ video }: PacketLog): boolean =>
+  video !== null && hasNalUnits(video.codecId) && isPrefixed(video) === true;
 
 /** Closes the demuxer when it is done. */
 export async function* scan(
@@ -66,14 +72,23 @@ export async function* scan(
 
     const logPacket = (soundOnly ? soundLogger : videoLogger)(demuxer, stream, log);
     const mendHoles = soundOnly ? null : holeMender(file, demuxer, stream, log);
-    let sliceEnd = performance.now() + SLICE_MS;
-    while (demuxer.nextSync()) {
-      if (demuxer.uncovered > LEAST_HOLE_BYTES) await mendHoles?.();
-      logPacket();
-      if (performance.now() < sliceEnd) continue;
-      yield Math.max(0, Number(demuxer.packet.pos));
+    const table = demuxer.name === 'mp4' && isListable(log) ? await readSampleTable(file, stream.id) : null;
+    const secondKey = table?.keys.values().find((key) => key > 0);
+    let [sliceEnd, reached] = [performance.now() + SLICE_MS, 0];
+    async function* pause(at: number) {
+      yield (reached = Math.max(reached, at));
       await setImmediate();
       sliceEnd = performance.now() + SLICE_MS;
+    }
+    for (let read = 0; demuxer.nextSync(); read++) {
+      if (demuxer.uncovered > LEAST_HOLE_BYTES) await mendHoles?.();
+      if (table && read === secondKey && !log.facts.clockIsUtc) {
+        for (const at of logListed(file, table, msPerTick(stream), log))
+          if (performance.now() >= sliceEnd) yield* pause(at);
+        if (log.count === table.sizes.length) break;
+      }
+      if (read === log.count) logPacket();
+      if (performance.now() >= sliceEnd) yield* pause(Number(demuxer.packet.pos));
     }
     log.facts.unfinished = demuxer.failed && !failsAtEnd(demuxer, file, log);
     log.facts.cutOff =
