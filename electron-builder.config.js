@@ -1,4 +1,4 @@
-// `npm run installer` gives this the app that scripts/stage.js has laid out.
+// `npm run installer` gives this the app that scripts/stage.js has laid out. Under the tool's own name, Windows would run this file in its place.
 const RECORDERS = ['dav', 'h264', 'h265', '264', '265', 'hevc', 'cvi', 'cv2', 'dvr'];
 
 export default {
@@ -32,12 +32,15 @@ export default {
     extendInfo: {
       NSCameraUsageDescription: 'Yagura shows a camera when you open it.',
       NSMicrophoneUsageDescription: 'Yagura shares sound when you ask it to.',
+      NSAudioCaptureUsageDescription: 'Yagura shares the desktop’s sound when you ask it to.',
       NSLocalNetworkUsageDescription: 'Yagura connects to your cameras and recorders.',
     },
   },
   linux: {
     target: 'AppImage',
     category: 'AudioVideo',
+    // The default turns the sandbox off.
+    executableArgs: [],
     mimeTypes: ['video/mp4', 'video/x-matroska', 'video/x-msvideo'],
   },
 };

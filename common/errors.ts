@@ -127,7 +127,6 @@ export type ErrorCode =
   | 'bad-area'
   | 'rtmp-login'
   | 'out-of-range'
-  | 'view-conflict'
   | 'view-empty'
   | 'bad-circle'
   | 'no-circle'

@@ -38,3 +38,6 @@ export function codecName(id: AVCodecID): string {
   const name = avGetCodecName(id) ?? 'unknown';
   return name === 'hevc' ? 'h265' : name;
 }
+
+/** node-av 6.1 never frees the buffer of a context with callbacks, so it is kept small. */
+export const CALLBACK_BUFFER_BYTES = 4096;

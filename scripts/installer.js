@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ensureBuild, ROOT, run } from './setup.js';
 
-const BUILDER = 'electron-builder@26';
+const BUILDER = 'electron-builder@26.18.1';
 
 ensureBuild();
 run(process.execPath, ['scripts/stage.js']);
@@ -14,7 +14,7 @@ run(
     '--yes',
     BUILDER,
     '--config',
-    'electron-builder.js',
+    'electron-builder.config.js',
     `-c.electronVersion=${version}`,
     '--publish',
     'never',

@@ -1,5 +1,5 @@
 // Lays out what is built as an installed app, in release/app, or in the folder that is named: only what runs, with a Node of its own.
-import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, relative, resolve } from 'node:path';
 import { findNode, packagedNode } from '../bin/node.js';
@@ -14,7 +14,10 @@ rmSync(target, { recursive: true, force: true });
 for (const path of ['bin', 'dist', 'LICENSE', 'NOTICE.md']) copy(join(ROOT, path), path);
 const node = packagedNode() ?? findNode();
 copy(node, join('bin', process.platform === 'win32' ? 'node.exe' : 'node'));
-copy(join(dirname(node), '../LICENSE'), 'bin/LICENSE');
+// npm's Node for Windows comes without its licence, which the system's Node has beside it there.
+const licence = ['LICENSE', '../LICENSE'].map((name) => join(dirname(node), name)).find(existsSync);
+if (licence) copy(licence, 'bin/LICENSE');
+else copy(join(dirname(process.execPath), 'LICENSE'), 'bin/LICENSE');
 
 /** Of what these may bring, only this platform's compiled part is loaded. */
 const NATIVE = { 'node-av': /^@seydx\/node-av-/, '@napi-rs/canvas': /^@napi-rs\/canvas-/ };

@@ -66,7 +66,7 @@ export const mustFindCircle = (request: ViewRequest): boolean => hasCircle(reque
 export function checkRequest(request: ViewRequest): void {
   const { view, mount, lens = 'equidistant', lensFov, rig, circle } = request;
   const refuse = (name: string, other: string): never => {
-    throw new YaguraError('view-conflict', { name, other });
+    throw new YaguraError('option-conflict', { name, other });
   };
   for (const [name, range] of Object.entries(RANGES)) {
     const value = request[name as keyof typeof RANGES];
@@ -138,7 +138,7 @@ export function dewarpFor(request: ViewRequest, pictures: Picture[], found: Circ
   const roll = request.roll ?? (picture.rotation === 270 ? -90 : picture.rotation);
   const usual = known ?? newDewarp({ rig, lens, lensFov, mount, circle, roll, pitch }, shapes);
   if (!modesOf(usual, shapes).includes(mode))
-    throw new YaguraError('view-conflict', {
+    throw new YaguraError('option-conflict', {
       name: `--view ${mode}`,
       other: rig ? '--rig' : `--lens ${lens} --lens-fov ${lensFov}`,
     });

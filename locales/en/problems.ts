@@ -176,7 +176,6 @@ export const problems = {
     'bad-area': 'Give the area as left, top, width and height in pixels, such as 0,0,1280,720.',
     'rtmp-login': 'A login for RTMP cannot hold / ? or #. Change it on the server.',
     'out-of-range': '{{name}} must be from {{least}} to {{most}}, not {{value}}.',
-    'view-conflict': '{{name}} cannot be used with {{other}}.',
     'view-empty':
       'The camera sees nothing at pan {{pan}}, tilt {{tilt}} and fov {{fov}}. Check the tilt and the mount.',
     'bad-circle':

@@ -177,7 +177,6 @@ export const problems = {
     'bad-area': '範囲は左、上、幅、高さをピクセルで指定します (例: 0,0,1280,720)。',
     'rtmp-login': 'RTMP のログインには / ? # を使えません。サーバー側で変更してください。',
     'out-of-range': '{{name}} は {{least}} から {{most}} の範囲で指定してください ({{value}} は使えません)。',
-    'view-conflict': '{{name}} は {{other}} と一緒には使えません。',
     'view-empty':
       'パン {{pan}}、チルト {{tilt}}、画角 {{fov}} の方向はカメラに写っていません。チルトと取り付け位置を確認してください。',
     'bad-circle':

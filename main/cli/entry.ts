@@ -16,7 +16,6 @@ const WRONG_USAGE: ErrorCode[] = [
   'unknown-ending',
   'odd-size',
   'job-field',
-  'view-conflict',
 ];
 
 async function run(args: string[]): Promise<number> {

@@ -59,7 +59,7 @@ async function inputsOf(sources: Source[], options: MakeOptions): Promise<Input[
   if (overlayFiles && !options.overlays) throw new YaguraError('option-needs', { name: '--add', other: '--overlays' });
   const request = (await reshapingOf(options))?.request;
   if (request && (crop ?? rotate))
-    throw new YaguraError('view-conflict', { name: crop ? '--crop' : '--rotate', other: '--view' });
+    throw new YaguraError('option-conflict', { name: crop ? '--crop' : '--rotate', other: '--view' });
   const shared = {
     masks,
     mutes,

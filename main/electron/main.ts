@@ -1,6 +1,7 @@
 // The Electron shell: a window on the engine's page, and what only a native program can add to it.
 import { mkdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import {
   app,
   BrowserWindow,
@@ -30,11 +31,15 @@ const isOurs = (url: string | undefined): boolean =>
   URL.canParse(url ?? '') && new URL(url!).origin === URL.parse(options.address)?.origin;
 const fromPage = (event: IpcMainEvent | IpcMainInvokeEvent): boolean => isOurs(event.senderFrame?.url);
 
+const BACKGROUND = '#0c0e11';
+const CRASHES = { most: 3, withinMs: 20_000 };
+
 app.setName('Yagura');
 // Electron refuses a folder that does not exist.
 mkdirSync(join(options.home, 'electron'), { recursive: true, mode: 0o700 });
 app.setPath('userData', join(options.home, 'electron'));
-app.enableSandbox();
+// This would take the switch away, without which Electron cannot start as root or where user namespaces are barred.
+if (!app.commandLine.hasSwitch('no-sandbox')) app.enableSandbox();
 
 function openWindow(): BrowserWindow {
   const state = new Store<{ version: number; bounds?: Rectangle }>({
@@ -57,7 +62,7 @@ function openWindow(): BrowserWindow {
     ...options.size,
     ...(options.wall && { x: 0, y: 0, frame: false }),
     useContentSize: options.size !== undefined,
-    backgroundColor: '#0c0e11',
+    backgroundColor: BACKGROUND,
     webPreferences: {
       preload: join(import.meta.dirname, 'preload.cjs'),
       contextIsolation: true,
@@ -71,7 +76,10 @@ function openWindow(): BrowserWindow {
   });
   // The page draws its further windows itself, so they close with it.
   window.on('closed', () => app.quit());
-  window.webContents.setWindowOpenHandler(({ url }) => ({ action: isOurs(url) ? 'allow' : 'deny' }));
+  window.webContents.setWindowOpenHandler(({ url }) => ({
+    action: isOurs(url) ? 'allow' : 'deny',
+    overrideBrowserWindowOptions: { alwaysOnTop: window.isAlwaysOnTop(), backgroundColor: BACKGROUND },
+  }));
   return window;
 }
 
@@ -100,7 +108,11 @@ function serve(window: BrowserWindow): void {
   });
   const native = ({ run, label, checked, items, enabled = true }: NativeMenuItem): MenuItemConstructorOptions => {
     if (items) return { label, submenu: items.map(native) };
-    const click = () => window.webContents.send(DESKTOP_CHANNELS.command, run);
+    // Full screen needs a user's gesture, which a native menu does not give the page.
+    const click = () =>
+      void (BrowserWindow.getFocusedWindow() ?? window).webContents
+        .executeJavaScript('0', true)
+        .finally(() => window.webContents.send(DESKTOP_CHANNELS.command, run));
     return run
       ? { label, enabled, checked, type: checked === undefined ? 'normal' : 'checkbox', click }
       : { type: 'separator' };
@@ -152,7 +164,17 @@ const fail = (error: unknown) => {
 
 /** The files that the system wants opened. macOS tells of each by an event, and may do so before the app is ready. */
 const pathsIn = (args: string[], folder: string) =>
-  args.slice(1).flatMap((arg) => (arg.startsWith('-') ? [] : isAddress(arg) ? arg : resolve(folder, arg)));
+  args
+    .slice(1)
+    .flatMap((arg) =>
+      arg.startsWith('-')
+        ? []
+        : arg.startsWith('file://')
+          ? fileURLToPath(arg)
+          : isAddress(arg)
+            ? arg
+            : resolve(folder, arg),
+    );
 const waiting = given ? [] : pathsIn(process.argv, process.cwd());
 let show: (paths: string[]) => unknown = (paths) => waiting.push(...paths);
 app.on('open-file', (event, path) => {
@@ -187,11 +209,14 @@ async function start(): Promise<void> {
     if (paths.length > 0) window.webContents.send(DESKTOP_CHANNELS.command, ['add', ...paths]);
   };
   show(waiting);
+  let [crashes, crashedAt] = [0, -Infinity];
   window.webContents.on('render-process-gone', (_event, { reason }) => {
-    if (reason !== 'clean-exit')
-      launch([], () => undefined)
-        .then((next) => (next ? window.loadURL(next) : undefined))
-        .catch(fail);
+    if (reason === 'clean-exit') return;
+    [crashes, crashedAt] = [performance.now() - crashedAt < CRASHES.withinMs ? crashes + 1 : 1, performance.now()];
+    if (crashes === CRASHES.most) return fail(reason);
+    launch([], () => undefined)
+      .then((next) => (next ? window.loadURL(next) : undefined))
+      .catch(fail);
   });
 }
 

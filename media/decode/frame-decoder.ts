@@ -1,4 +1,4 @@
-import { AV_PKT_FLAG_KEY, AVERROR_EOF, type AVPixelFormat } from 'node-av/constants';
+import { AV_PKT_FLAG_KEY, AVERROR_EAGAIN, AVERROR_EOF, type AVPixelFormat } from 'node-av/constants';
 import { Codec, type CodecContext, type Frame } from 'node-av/lib';
 import { YaguraError } from '../../common/errors.ts';
 import type { DecodeRun, FrameTable } from '../../common/frame-table.ts';
@@ -85,6 +85,7 @@ export class FrameDecoder {
 
     const counted = this.#track!.untimed;
     const lastPacket = table.lastPacketFor(run, frame, alone);
+    let lateErrors = 0;
     while (!run.holding || run.nextFrame < frame) {
       signal?.throwIfAborted();
       // With several threads this waits for one of them, which must not hold up the process.
@@ -97,6 +98,8 @@ export class FrameDecoder {
         // A picture that never came out would put the count off for good, but a keyframe is always itself.
         run.nextFrame = counted && !table.isKey(stamp) ? run.nextFrame + Number(run.holding) : stamp;
         run.holding = true;
+      } else if (run.drained && result !== AVERROR_EOF && result !== AVERROR_EAGAIN && ++lateErrors < MOST_DELAY) {
+        // With several threads, a damaged packet's error comes late, and before the pictures after it.
       } else if (result === AVERROR_EOF || run.drained || run.nextPacket > table.packetOf(frame) + MOST_DELAY) {
         return null;
       } else if (run.nextPacket > lastPacket) {

@@ -68,7 +68,7 @@ export class SoundDecoder {
     if (this.#resampler?.input !== input) {
       this.#resampler?.context.free();
       const context = new SoftwareResampleContext();
-      this.#resampler = { context, input };
+      this.#resampler = undefined;
       const [to, from] = [avChannelLayoutDefault(SOUND_CHANNELS), avChannelLayoutDefault(channels)];
       check(
         context.allocSetOpts2(to, AV_SAMPLE_FMT_FLT, SOUND_RATE, from, format as AVSampleFormat, sampleRate),
@@ -77,6 +77,7 @@ export class SoundDecoder {
       // FFmpeg would lower mono by 3 dB on its way to two speakers.
       if (channels === 1) context.setMatrix([1, 1], 1);
       check(context.init(), 'resampling');
+      this.#resampler = { context, input };
     }
     const { context } = this.#resampler;
     const room = context.getOutSamples(nbSamples);

@@ -4,6 +4,7 @@ import * as av from 'node-av/constants';
 import { Codec, IOContext, type Stream } from 'node-av/lib';
 import { addressName, HIDDEN } from '../../common/address.ts';
 import { YaguraError } from '../../common/errors.ts';
+import { CALLBACK_BUFFER_BYTES } from '../../media/av.ts';
 import { type SoundFormat, soundFormat } from '../../media/decode/sound-decoder.ts';
 import { videoTrack } from '../../media/formats/ffmpeg/tracks.ts';
 import { hostOf, networkError } from '../connect.ts';
@@ -88,7 +89,7 @@ export async function demuxBytes(
   const stop = () => bytes.destroy();
   let rest: Buffer | undefined;
   using io = new IOContext();
-  io.allocContextWithCallbacks(64 * 1024, 0, async (size) => {
+  io.allocContextWithCallbacks(CALLBACK_BUFFER_BYTES, 0, async (size) => {
     const chunk = rest ?? (await chunks.next().catch(() => null))?.value;
     rest = chunk && chunk.length > size ? chunk.subarray(size) : undefined;
     return chunk?.subarray(0, size) ?? av.AVERROR_EOF;

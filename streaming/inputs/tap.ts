@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import * as av from 'node-av/constants';
 import {
   Dictionary,
@@ -13,6 +14,8 @@ import { newPacket } from '../../media/av.ts';
 
 export type Options = Record<string, string | number>;
 
+/** A capture device may answer at once that it has nothing yet. */
+const RETRY_MS = 4;
 const CODES = new Map<number, ErrorCode>([
   [av.AVERROR_HTTP_UNAUTHORIZED, 'wrong-login'],
   [av.AVERROR_HTTP_FORBIDDEN, 'wrong-login'],
@@ -60,6 +63,7 @@ export class Tap {
   }
 
   static async open({ name, url, options, format, io, otherwise }: TapOptions, signal: AbortSignal): Promise<Tap> {
+    signal.throwIfAborted();
     const tap = new Tap(name, signal);
     const { context } = tap;
     context.allocContext();
@@ -90,7 +94,8 @@ export class Tap {
       this.#signal.throwIfAborted();
       if (result === av.AVERROR_EOF) return;
       if (result >= 0) yield this.#packet;
-      else if (result !== av.AVERROR_EAGAIN) throw streamError(result, this.#name, 'stream-ended');
+      else if (result === av.AVERROR_EAGAIN) await sleep(RETRY_MS);
+      else throw streamError(result, this.#name, 'stream-ended');
     }
   }
 

@@ -1,6 +1,6 @@
 import { EventEmitter, once } from 'node:events';
 import { type FormatContext, IOContext } from 'node-av/lib';
-import { check, newPacket } from '../../media/av.ts';
+import { CALLBACK_BUFFER_BYTES, check, newPacket } from '../../media/av.ts';
 import { GROUPS_AHEAD, type Stream } from '../convert/conversion.ts';
 import type { Lease } from '../on-demand.ts';
 import type { LivePacket, Tracks } from '../packet.ts';
@@ -14,14 +14,22 @@ interface Segment {
   era: number;
 }
 
-/** A segment ends at the first keyframe after the `least`, or with none at the `most`. */
+/** A segment ends at the first keyframe after the `least`, or with none at the list's target, which is at `most` this. */
 const SEGMENT = { leastMs: 900, mostMs: 12_000, mostBytes: 32 << 20, firstMs: 400 };
 /** A list has at least this many segments, and lasts at least so many of the longest. */
 const LISTED = { segments: 6, targets: 3 };
 const WAIT_MS = 15_000;
 
-/** These go on rising when the output is made again, and the numbers also when the process is. */
-export const newCounts = () => ({ number: Math.floor(Date.now() / SEGMENT.firstMs) % 1e9, era: 0 });
+/** The target for a stream whose keyframes' spacing is not known yet. Most cameras' is no longer. */
+const USUAL_TARGET_MS = 2000;
+/** A segment may be so much longer than the target, to which its length must round. */
+const OVER_TARGET_MS = 499;
+
+/**
+ * These go on rising when the output is made again, and the numbers also when the process is. The target is set by the first
+ * list, since RFC 8216 lets no later one change it.
+ */
+export const newCounts = () => ({ number: Math.floor(Date.now() / SEGMENT.firstMs) % 1e9, era: 0, targetMs: 0 });
 
 /** MPEG-TS, in memory. */
 class TransportStream {
@@ -35,13 +43,16 @@ class TransportStream {
   constructor(tracks: Tracks) {
     this.tracks = tracks;
     this.#output = outputFor(tracks, 'mpegts', null);
-    this.#io.allocContextWithCallbacks(188 * 256, 1, null, (bytes) => {
+    this.#io.allocContextWithCallbacks(CALLBACK_BUFFER_BYTES, 1, null, (bytes) => {
       this.#chunks.push(Buffer.from(bytes));
       this.size += bytes.length;
       return bytes.length;
     });
     this.#output.pb = this.#io;
-    check(this.#output.writeHeaderSync(), 'starting HLS');
+    const result = this.#output.writeHeaderSync();
+    // The callback would keep all of this from the collector.
+    if (result < 0) this[Symbol.dispose]();
+    check(result, 'starting HLS');
   }
 
   write(packet: LivePacket): void {
@@ -75,7 +86,7 @@ export class HlsOutput {
   #first = 0;
   #stream: TransportStream | undefined;
   #open: { fromMs: number; last: LivePacket; stepMs: number } | undefined;
-  #longestMs = 1000;
+  #longestMs = 0;
   #ended = false;
 
   constructor(source: Lease<Stream>, counts = newCounts()) {
@@ -88,6 +99,11 @@ export class HlsOutput {
 
   /** Fails if no picture comes. The first viewer does not wait for a second keyframe. */
   async playlist(): Promise<string> {
+    const longestMs = Math.max(
+      this.#segments.length > 0 ? this.#longestMs : USUAL_TARGET_MS,
+      this.#open ? this.#open.last.dts - this.#open.fromMs : 0,
+    );
+    this.#counts.targetMs ||= Math.max(1, Math.round(longestMs / 1000)) * 1000;
     for (const signal = AbortSignal.timeout(WAIT_MS); this.#segments.length === 0;) {
       if (this.#open && this.#open.last.dts - this.#open.fromMs >= SEGMENT.firstMs) this.#cut();
       else await once(this.#events, 'picture', { signal });
@@ -96,7 +112,7 @@ export class HlsOutput {
     return [
       '#EXTM3U',
       '#EXT-X-VERSION:3',
-      `#EXT-X-TARGETDURATION:${Math.round(this.#longestMs / 1000)}`,
+      `#EXT-X-TARGETDURATION:${this.#counts.targetMs / 1000}`,
       `#EXT-X-MEDIA-SEQUENCE:${listed[0]!.number}`,
       `#EXT-X-DISCONTINUITY-SEQUENCE:${listed[0]!.era}`,
       ...listed.flatMap(({ number, ms, era }, i) => [
@@ -122,6 +138,10 @@ export class HlsOutput {
     this.#cleanup.dispose();
   }
 
+  get #mostMs(): number {
+    return this.#counts.targetMs ? this.#counts.targetMs + OVER_TARGET_MS : SEGMENT.mostMs;
+  }
+
   #take(packet: LivePacket): void {
     if (packet.track === 'audio') return void (packet.tracks === this.#stream?.tracks && this.#stream.write(packet));
     const open = this.#open;
@@ -133,7 +153,10 @@ export class HlsOutput {
       this.#stream?.[Symbol.dispose]();
       this.#stream = undefined;
       this.#stream = new TransportStream(packet.tracks);
-    } else if (lengthMs >= (packet.key ? SEGMENT.leastMs : SEGMENT.mostMs) || this.#stream!.size > SEGMENT.mostBytes)
+    } else if (
+      lengthMs >= (packet.key ? SEGMENT.leastMs : this.#mostMs - 1.5 * (open?.stepMs ?? 0)) ||
+      this.#stream!.size > SEGMENT.mostBytes
+    )
       this.#cut(packet.dts);
     this.#open = {
       fromMs: this.#open?.fromMs ?? packet.dts,
@@ -147,13 +170,13 @@ export class HlsOutput {
   #cut(toMs?: number): void {
     const open = this.#open;
     if (!open) return;
-    const ms = Math.min(SEGMENT.mostMs, (toMs ?? open.last.dts + open.stepMs) - open.fromMs);
+    const ms = Math.min(this.#mostMs, (toMs ?? open.last.dts + open.stepMs) - open.fromMs);
     this.#open = undefined;
     this.#longestMs = Math.max(this.#longestMs, ms);
     this.#segments.push({ number: this.#counts.number++, bytes: this.#stream!.take(), ms, era: this.#counts.era });
     const all = this.#segments;
     const lengthFrom = (first: number) => all.slice(first).reduce((sum, segment) => sum + segment.ms, 0);
-    const targetMs = Math.round(this.#longestMs / 1000) * 1000;
+    const targetMs = this.#counts.targetMs || this.#longestMs;
     while (all.length - this.#first > LISTED.segments && lengthFrom(this.#first + 1) >= LISTED.targets * targetMs)
       this.#first++;
     for (; this.#first > 0 && lengthFrom(1) > 2 * lengthFrom(this.#first) + targetMs; this.#first--) all.shift();

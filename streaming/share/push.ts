@@ -20,6 +20,8 @@ const FORMATS: Record<string, string | undefined> = {
 const OPTIONS = { flvflags: 'no_duration_filesize', rtsp_transport: 'tcp', flush_packets: 1 };
 const RETRY_MS = 2000;
 const PATIENCE_MS = 10_000;
+/** An attempt that a silent server holds keeps a thread until the server lets go. */
+const MOST_STUCK = 4;
 
 const shapeOf = (tracks: Tracks): string => kindOf(tracks) + tracks.video.extradata;
 
@@ -33,7 +35,7 @@ export class Push {
   readonly #share: Share;
   readonly #access: Access;
   readonly #stopped = new AbortController();
-  #closing: Promise<void> | undefined;
+  readonly #closing = new Set<Promise<unknown>>();
   #finish = (): void => undefined;
 
   constructor(share: Share, access: Access) {
@@ -66,7 +68,8 @@ export class Push {
   /** Resolves when the share has ended, or its tracks have changed, which takes a new connection. */
   async #send(onOpen: () => void): Promise<void> {
     const [share, address, format] = [this.#share, this.to, FORMATS[new URL(this.#access.url).protocol]!];
-    await this.#closing;
+    const patience = this.#closing.size < MOST_STUCK ? [sleep(RETRY_MS)] : [];
+    if (this.#closing.size > 0) await Promise.race([...this.#closing, ...patience]);
     const allowed = await allowedProtocols(this.#access, address);
     const waiting: LivePacket[] = [];
     const state = { bytes: 0, over: false, wake: (): void => undefined };
@@ -74,12 +77,13 @@ export class Push {
     using seat = share.admit(finish);
     this.#finish = finish;
     using rendition = await (format === 'flv' ? share.withTracks(share.compatible()) : share.nearest());
+    if (this.#stopped.signal.aborted) return;
     using cleanup = new DisposableStack();
     const [packet, options] = [newPacket(), Dictionary.fromObject({ ...OPTIONS, ...allowed })];
     const output = outputFor(rendition.tracks, format, withLogin(this.#access));
     let pending: Promise<unknown> = Promise.resolve();
     let begun = false;
-    // FFmpeg cannot always be interrupted, so nothing is freed, and no other attempt made, while a call is under way.
+    // FFmpeg cannot always be interrupted, so nothing is freed while a call is under way.
     const close = async () => {
       await pending;
       if (begun) await output.writeTrailer();
@@ -87,7 +91,12 @@ export class Push {
       for (const native of [packet, options]) native.free();
       output.freeContext();
     };
-    cleanup.defer(() => void (this.#closing = close().catch(() => undefined)));
+    cleanup.defer(() => {
+      const closing: Promise<unknown> = close()
+        .catch(() => undefined)
+        .finally(() => this.#closing.delete(closing));
+      this.#closing.add(closing);
+    });
     const call = async (work: Promise<number>) => {
       const timer = new AbortController();
       pending = work;

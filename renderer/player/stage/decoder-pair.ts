@@ -5,7 +5,7 @@ import { EngineDecoder } from './engine-decoder.ts';
 import type { Decoders } from './feed.ts';
 import type { Link } from './link.ts';
 import { PacketSource } from './packet-source.ts';
-import { WebDecoder, type WebSupport } from './web-decoder.ts';
+import { isReclaimed, WebDecoder, type WebSupport } from './web-decoder.ts';
 
 /** A tile's two decoders: the browser's while it works, and the engine's. */
 export class DecoderPair implements Decoders {
@@ -35,8 +35,7 @@ export class DecoderPair implements Decoders {
     this.#log(`The ${decoder.name} decoder failed: ${messageOf(error)}`);
     if (decoder !== this.#web) return false;
     decoder.close();
-    // A browser takes back a decoder that has been idle, which says nothing against the stream.
-    this.#web = (error as Error | null)?.name === 'QuotaExceededError' ? this.#newWeb() : null;
+    this.#web = isReclaimed(error) ? this.#newWeb() : null;
     return true;
   }
 

@@ -65,6 +65,7 @@ export class LiveFeed {
         this.#web = new LiveWebDecoder(video, this.#cue!.decoding.hardware, {
           look: () => this.#wish!.look,
           picture: (picture, stamp) => this.#enqueue(picture, stamp),
+          reclaimed: () => this.#dropDecoder(),
           failed: (reason) => {
             if (reason) this.#events.log(`The webcodecs decoder failed on a stream: ${reason}`);
             this.#refused = video.codec;

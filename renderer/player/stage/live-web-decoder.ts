@@ -3,7 +3,7 @@ import { messageOf } from '../../../common/errors.ts';
 import type { Look } from '../../../common/picture.ts';
 import type { VideoInfo } from '../../../common/recording.ts';
 import { resize } from './resizer.ts';
-import { webSupport, type WebSupport } from './web-decoder.ts';
+import { isReclaimed, webSupport, type WebSupport } from './web-decoder.ts';
 
 interface Listener {
   look(): Look;
@@ -11,6 +11,7 @@ interface Listener {
   picture(picture: VideoFrame, stamp: LiveStamp): void;
   /** With no reason where the browser never claimed to have this codec. */
   failed(reason?: string): void;
+  reclaimed(): void;
 }
 
 /** With more than `skipped` waiting, a keyframe is a way to the present. With more than `shown`, few pictures are worth showing. */
@@ -82,6 +83,8 @@ export class LiveWebDecoder {
   }
 
   #fail(error?: unknown): void {
-    if (!this.#closed) this.#listener.failed(error === undefined ? undefined : messageOf(error));
+    if (this.#closed) return;
+    if (isReclaimed(error)) this.#listener.reclaimed();
+    else this.#listener.failed(error === undefined ? undefined : messageOf(error));
   }
 }

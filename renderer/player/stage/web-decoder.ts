@@ -32,6 +32,9 @@ export async function webSupport(video: VideoInfo, mayUseHardware = true): Promi
   return null;
 }
 
+/** A browser takes back a decoder that has been idle, which says nothing against the stream. */
+export const isReclaimed = (error: unknown): boolean => (error as Error | null)?.name === 'QuotaExceededError';
+
 interface Run extends DecodeRun {
   /** Every picture is out. */
   flushed: boolean;
