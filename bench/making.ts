@@ -49,15 +49,20 @@ async function race(
   most: number,
   ours: string[],
   theirs: (folder: string) => string[],
+  warms = false,
 ): Promise<Finding> {
   const seconds = await inRounds(rounds, async () => {
     using home = temporaryHome();
     const output = join(home.path, 'a.mp4');
     // Neither is to wait for the disk to take what the other wrote.
     const secondsOf = async (work: () => unknown) => {
-      rmSync(output, { force: true });
+      // A virtual machine is slow to hand out memory that it has not used of late, and the page cache takes all that is written.
+      if (warms) await work();
+      for (const path of [output, join(home.path, 'cache')]) rmSync(path, { recursive: true, force: true });
       execFileSync('sync');
-      return (await timed(work)) / 1000;
+      const ms = await timed(work);
+      rmSync(output);
+      return ms / 1000;
     };
     return {
       yagura: await secondsOf(() => yagura(home.path, name, ...ours, '-o', output)),
@@ -87,10 +92,17 @@ export const benchClip = (rounds: number): Promise<Finding> =>
 /** An hour in six files. */
 export function benchMerge(rounds: number): Promise<Finding> {
   const files = [0, 10, 20, 30, 40, 50].map((minute) => footage(600, minute));
-  return race('merge', rounds, 1.5, files, (folder) => {
-    writeFileSync(join(folder, 'list'), files.map((file) => `file '${file}'\n`).join(''));
-    return ['-f', 'concat', '-safe', '0', '-i', join(folder, 'list'), '-c', 'copy'];
-  });
+  return race(
+    'merge',
+    rounds,
+    1.5,
+    files,
+    (folder) => {
+      writeFileSync(join(folder, 'list'), files.map((file) => `file '${file}'\n`).join(''));
+      return ['-f', 'concat', '-safe', '0', '-i', join(folder, 'list'), '-c', 'copy'];
+    },
+    true,
+  );
 }
 
 export const benchConvert = (rounds: number): Promise<Finding> =>

@@ -8,3 +8,18 @@ export class Queue {
     return result;
   }
 }
+
+/** Gives the work on each item in order, with that on the next few begun already. */
+export function* inTurns<Item, Result>(
+  items: Item[],
+  atOnce: number,
+  work: (item: Item) => Promise<Result>,
+): Generator<Promise<Result>> {
+  const begun: Promise<Result>[] = [];
+  for (const item of items) {
+    begun.push(work(item));
+    begun.at(-1)!.catch(() => undefined);
+    if (begun.length === atOnce) yield begun.shift()!;
+  }
+  yield* begun;
+}

@@ -102,17 +102,23 @@ export class Recording implements Playable {
     return part.trackOf(packet - firstPacket);
   }
 
+  /** What the pictures are like, if a part begins with that packet and has been looked at. */
+  videoFrom(packet: number): VideoInfo | undefined {
+    const { part, firstPacket } = this.#placementOf(packet);
+    return packet === firstPacket ? part.video : undefined;
+  }
+
   packets(): Packets {
     let open: { part: Part; packets: Packets } | undefined;
     return {
-      read: async (from, count) => {
+      read: async (from, ...rest) => {
         const { part, firstPacket } = this.#placementOf(from);
         if (open?.part !== part) {
           await open?.packets.close();
           await open?.part.reel.close();
           open = { part, packets: part.packets() };
         }
-        return open.packets.read(from - firstPacket, count);
+        return open.packets.read(from - firstPacket, ...rest);
       },
       close: async () => open?.packets.close(),
     };

@@ -60,7 +60,7 @@ for (const [i, part] of ['latin', 'latin-ext', 'cyrillic', 'japanese'].entries()
 
 const forNode = {
   platform: 'node',
-  external: [/^node-av/, '@napi-rs/canvas', 'electron', 'electron-store', 'bufferutil', 'utf-8-validate'],
+  external: ['@napi-rs/canvas', 'electron', 'electron-store', 'bufferutil', 'utf-8-validate'],
   transform: { target: 'node24' },
 };
 await bundle({

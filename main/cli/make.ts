@@ -8,7 +8,7 @@ import { isAddress, type Source } from '../../common/recording.ts';
 import { formatDuration } from '../../common/time/format.ts';
 import { faultsOf, framesOf, notesOf, verdictOf } from '../../locales/jobs.ts';
 import type { Translator } from '../../locales/translator.ts';
-import { Addresses } from '../engine/addresses.ts';
+import type { Addresses } from '../engine/addresses.ts';
 import { Jobs } from '../engine/jobs.ts';
 import { readKeyFile } from '../engine/keys.ts';
 import { dataFolder } from '../paths.ts';
@@ -100,7 +100,9 @@ export async function make(
   words: Translator,
 ): Promise<string | undefined> {
   const { output, force = false, from, to, range = [], transport, note } = options;
-  const addresses = paths.some(isAddress) ? new Addresses(dataFolder()) : undefined;
+  const addresses = paths.some(isAddress)
+    ? new (await import('../engine/addresses.ts')).Addresses(dataFolder())
+    : undefined;
   const given = paths
     .map(absolute)
     .map((path) => (isAddress(path) ? addresses!.enter({ address: path, transport }) : path));

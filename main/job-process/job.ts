@@ -12,6 +12,7 @@ import {
 } from '../../common/api/making.ts';
 import { fromProblem, hasCode, toProblem, YaguraError } from '../../common/errors.ts';
 import { MarkIndex } from '../../common/overlays.ts';
+import { inTurns } from '../../common/queue.ts';
 import { formatFor } from '../../common/recipes.ts';
 import type { Source } from '../../common/recording.ts';
 import type { Span } from '../../common/time/spans.ts';
@@ -31,6 +32,7 @@ import { Destination } from './destination.ts';
 import type { Exhibit } from './evidence/describe.ts';
 
 const STILL_DIGITS = 6;
+const OPENED_AT_ONCE = 3;
 /** Of a job's time, roughly. */
 const SHARES = { motion: 0.3, bundle: 0.3 };
 
@@ -86,7 +88,8 @@ export class Job {
     const all: Take[] = [];
     for (const [i, group] of groups.entries()) {
       const takes: Take[] = [];
-      for (const input of group) await this.#attempt(async () => takes.push(await this.#open(input)), isOne);
+      for (const opening of inTurns(group, OPENED_AT_ONCE, (input) => this.#open(input)))
+        await this.#attempt(async () => takes.push(await opening), isOne);
       await this.makeOf(takes, partOf(progress, (end * i) / groups.length, (end * (i + 1)) / groups.length));
       if (kind === 'export') all.push(...takes);
     }

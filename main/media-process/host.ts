@@ -1,6 +1,8 @@
 import { type ChildProcess, fork } from 'node:child_process';
+import module from 'node:module';
 import type { Socket } from 'node:net';
 import { availableParallelism } from 'node:os';
+import { dirname } from 'node:path';
 import { createInterface } from 'node:readline';
 import { connectRpc, type Remote } from '../../common/api/rpc.ts';
 import { type Problem, YaguraError } from '../../common/errors.ts';
@@ -95,9 +97,10 @@ export class ProcessHost<Kind extends keyof Apis> {
         ...{ windowsHide: true },
         stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
         // A job's packets are small objects with large buffers, which are freed only when their space is full.
-        execArgv: this.#kind === 'job' ? ['--max-semi-space-size=2'] : [],
+        execArgv: this.#kind === 'job' ? ['--max-semi-space-size=2', '--single-threaded-gc'] : [],
         env: {
           ...process.env,
+          NODE_COMPILE_CACHE: module.getCompileCacheDir() && dirname(module.getCompileCacheDir()!),
           UV_THREADPOOL_SIZE: String(THREADS[this.#kind]),
           ...(this.#kind === 'job' && KEEP_MEMORY),
         },

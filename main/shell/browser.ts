@@ -57,7 +57,8 @@ export const QUIET_FLAGS = [
 
 const WINDOW_FLAGS = [
   '--autoplay-policy=no-user-gesture-required',
-  '--disable-features=Translate,MediaRouter,OptimizationHints,SpareRendererForSitePerProcess',
+  // The address bar's pop-ups are pages, which are loaded at the start even where there is no bar.
+  '--disable-features=Translate,MediaRouter,OptimizationHints,SpareRendererForSitePerProcess,WebUIOmniboxPopup,WebUIOmniboxAimPopup',
   // More windows are opened by commands, which need not come from a click.
   '--disable-popup-blocking',
   '--hide-crash-restore-bubble',

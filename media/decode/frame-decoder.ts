@@ -7,8 +7,8 @@ import { codecName, newFrame, newPacket, openCodec } from '../av.ts';
 import { sameDecoder, type VideoTrack } from '../formats/format.ts';
 
 export interface Packets {
-  /** At least one packet and at most `count`, starting with packet `from`. */
-  read(from: number, count: number): Promise<Buffer[]>;
+  /** At least one packet and at most `count`, starting with packet `from`. They may be read into `room`. */
+  read(from: number, count: number, room?: Buffer): Promise<Buffer[]>;
   close(): Promise<void>;
 }
 

@@ -137,9 +137,13 @@ export class FileWriter {
     this.#write(this.#sound!, data, true, this.#next(this.#sound!, atMs), 0);
   }
 
-  /** Something to wait for before giving it more, when it has enough in hand. */
-  backlog(): Promise<void> | undefined {
-    return this.#store?.isFull ? this.#store.send() : undefined;
+  get isFull(): boolean {
+    return this.#store?.isFull ?? false;
+  }
+
+  /** Resolves when all that it was given before the last call is written. */
+  async send(): Promise<void> {
+    await this.#store?.send();
   }
 
   async finish(): Promise<void> {

@@ -4,7 +4,7 @@ import { bodyAt, box, boxesIn } from '../formats/ffmpeg/boxes.ts';
 /** Room for the file's type, padding and the long header of its data. */
 const HEAD_BYTES = 128;
 const DATA_HEADER_BYTES = 16;
-const BATCH_BYTES = 1024 * 1024;
+const BATCH_BYTES = 2 * 1024 * 1024;
 const PARENTS = new Set(['trak', 'mdia', 'minf', 'stbl']);
 const REPLACED = new Set(['stsc', 'stsz', 'stco', 'co64']);
 
@@ -52,7 +52,7 @@ export class SampleStore {
     return this.#bytes - this.#sentBytes >= BATCH_BYTES;
   }
 
-  /** The data must not change afterwards. */
+  /** The data must not change until it is written. */
   add(track: number, data: Buffer): void {
     const { sizes, chunks } = (this.#tracks[track] ??= { sizes: [], chunks: [] });
     if (track !== this.#lastTrack) chunks.push({ at: this.#bytes, count: 0 });
@@ -66,6 +66,7 @@ export class SampleStore {
   /** Waits for the last batch to be written, and begins on the next. */
   async send(): Promise<void> {
     await this.#writing;
+    if (this.#batch.length === 0) return;
     const [handle, batch, bytes] = [await this.#handle, this.#batch, this.#bytes - this.#sentBytes];
     [this.#batch, this.#sentBytes, this.#lastTrack] = [[], this.#bytes, -1];
     this.#writing = handle.writev(batch).then(

@@ -38,6 +38,8 @@ export interface CodedPicture {
   key: boolean;
   /** Its units are behind their lengths instead, as a file had them. */
   prefixed?: boolean;
+  /** The first of pictures whose memory is lent. Those before the last such batch must be written before it is taken. */
+  opensBatch?: boolean;
 }
 
 const rateFactor = (quality: number): number => Math.round(40 - quality * 0.28);

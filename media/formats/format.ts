@@ -73,7 +73,7 @@ export interface Facts {
 
 export interface PacketReader {
   /** At least one packet and at most `count`, starting with packet `from`. */
-  read(index: Index, from: number, count: number): Promise<Buffer[]>;
+  read(index: Index, from: number, count: number, room?: Buffer): Promise<Buffer[]>;
   close(): Promise<void>;
 }
 

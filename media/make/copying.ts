@@ -7,9 +7,12 @@ import type { Span } from '../../common/time/spans.ts';
 import type { CodedPicture } from '../encode/video-encoder.ts';
 import { AccessUnits } from '../formats/access-units.ts';
 import { nextUnit } from '../formats/bitstream.ts';
+import { BATCH_BYTES } from '../formats/direct-packets.ts';
 import { type Cut, type Piece, takeAt } from './cut.ts';
 
 const READ_AHEAD = 256;
+/** New memory for each batch would double the time. One is being read, one handed on, one gathered and one written. */
+const ROOMS = 4;
 /** H.265's kinds of keyframe: one that pictures before it may lean across, and one that begins a stream anew. */
 const [CLEAN_ACCESS, BROKEN_LINK] = [21, 18];
 
@@ -59,7 +62,11 @@ export async function* copied(cut: Cut, run: Run, mayBePrefixed: boolean): Async
   const key = cut.frames[run.from]!;
   const track = footage.trackOf(table.packetOf(key));
   const [units, packets] = [new AccessUnits(track), footage.packets()];
-  const read = (from: number) => packets.read(from, Math.min(READ_AHEAD, table.data.packetCount - from));
+  let rooms: Buffer[] = [];
+  const read = (from: number) => {
+    rooms.push(rooms.length < ROOMS ? Buffer.allocUnsafe(BATCH_BYTES) : rooms.shift()!);
+    return packets.read(from, Math.min(READ_AHEAD, table.data.packetCount - from), rooms.at(-1));
+  };
   let ahead: Promise<Buffer[]> | undefined;
   try {
     for (let [packet, left] = [table.packetOf(key), run.to - run.from]; left > 0;) {
@@ -68,12 +75,14 @@ export async function* copied(cut: Cut, run: Run, mayBePrefixed: boolean): Async
       ahead?.catch(() => undefined);
       // The read begins only once this has let go.
       await setImmediate();
+      const leftBefore = left;
       for (let i = 0; i < batch.length && left > 0; i++) {
         const frame = table.frameOf(packet++);
+        const opensBatch = left === leftBefore;
         const isKey = frame >= key && table.isKey(frame);
         if (mayBePrefixed && frame > key && !isKey && units.isPlainPrefixed(batch[i]!)) {
           left--;
-          yield { index: run.from + frame - key, data: batch[i]!, key: false, prefixed: true };
+          yield { index: run.from + frame - key, data: batch[i]!, key: false, prefixed: true, opensBatch };
           continue;
         }
         const unit = units.read(batch[i]!, isKey);
@@ -81,8 +90,10 @@ export async function* copied(cut: Cut, run: Run, mayBePrefixed: boolean): Async
         if (!unit) throw new YaguraError('frame-damaged', { file: footage.name, frame });
         const joins = frame === key && run.from > 0 && track.codecId === AV_CODEC_ID_HEVC;
         left--;
-        yield { index: run.from + frame - key, data: joins ? breakLink(unit.data) : unit.data, key: isKey };
+        yield { index: run.from + frame - key, data: joins ? breakLink(unit.data) : unit.data, key: isKey, opensBatch };
       }
+      // The writer has not heard of this batch, and so may be a batch further behind.
+      if (left === leftBefore) rooms = [];
     }
   } finally {
     await ahead?.catch(() => undefined);

@@ -9,6 +9,7 @@ import type { FileFormat } from '../encode/file-writer.ts';
 import { AccessUnits } from '../formats/access-units.ts';
 import { firstPicture } from '../formats/bitstream.ts';
 import type { VideoTrack } from '../formats/format.ts';
+import { Recording } from '../recording.ts';
 import { copiable } from './copying.ts';
 import { type Cut, type Piece, takeAt } from './cut.ts';
 import { fileAt } from './take.ts';
@@ -61,7 +62,15 @@ async function sectionsOf(cut: Cut): Promise<Section[]> {
     const take = takeAt(cut, at);
     await using footage = take.footage;
     const track = footage.trackOf(take.table.packetOf(frame));
-    sections.push({ take, from: frame, to: frame + 1, at, track, video: await describeVideo(footage, frame) });
+    const known = footage instanceof Recording ? footage.videoFrom(take.table.packetOf(frame)) : undefined;
+    sections.push({
+      take,
+      from: frame,
+      to: frame + 1,
+      at,
+      track,
+      video: known ?? (await describeVideo(footage, frame)),
+    });
   }
   return sections;
 }

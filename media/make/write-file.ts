@@ -78,11 +78,10 @@ export async function writeFile(
       for await (const picture of pictures) {
         const { index, data } = picture;
         writer ??= open({ video: coding.stream(data), indexFirst: runs.every(({ how }) => how === 'encoded') });
+        if (picture.opensBatch || writer.isFull) await writer.send();
         const dts = times[stored - reorder] ?? (stored - reorder) * leadMs;
         if (heard?.done === false && heard.value.atMs <= dts) await writeSound(dts);
         writer.picture(picture, times[index]!, dts, (times[index + 1] ?? lengthMs) - times[index]!);
-        const backlog = writer.backlog();
-        if (backlog) await backlog;
         if (stored++ === runs[run]!.to) run++;
         progress((spent += costOf(runs[run]!)) / total);
       }

@@ -38,7 +38,7 @@ function reelOf(file: MediaFile, format: Format, spec: FileSpec, recorderChannel
     embeddedAt: skipped > TRIFLING_BYTES ? skipped : undefined,
     async *scan(log) {
       yield* format.scan(file, channel, log, recorderChannel);
-      log.facts.signature ??= await findSignature(file);
+      log.facts.signature ??= await findSignature(file, log);
     },
     packets: () => format.packets(file),
     sound: (index, fromMs) => format.sound(file, index, fromMs),

@@ -74,7 +74,7 @@ export class Part implements Decodable {
 
   packets(): Packets {
     const reader = this.reel.packets();
-    return { read: (from, count) => reader.read(this.index, from, count), close: () => reader.close() };
+    return { read: (...args) => reader.read(this.index, ...args), close: () => reader.close() };
   }
 
   /** Indexes some more. False once there is no more. */

@@ -314,3 +314,9 @@ test('deinterlacing leaves no comb, and keeps every frame', async () => {
   };
   expect(await comb({ deinterlace: true })).toBeLessThan((await comb({})) / 2);
 });
+
+test('a copy of many batches holds the very pictures of its source', async () => {
+  const stamps = steadyStamps(2000);
+  const { path } = await make('clip', footage({ stamps, gop: 50, bFrames: 2 }), 'a.mp4', between(2, 80));
+  expect(await stampsIn(path)).toEqual(stamps.slice(50));
+});

@@ -39,6 +39,8 @@ const startsAsSound = (head: Buffer): boolean => /^(494433|ff[ef])/.test(head.to
 
 /** FFmpeg's guess from the content alone. The file's name is withheld, since recorders' extensions mislead. */
 export function probe(head: Buffer): InputFormat | null {
+  // Trying every other format takes 20 ms.
+  if (head.toString('latin1', 4, 8) === 'ftyp') return InputFormat.findInputFormat('mov');
   const padded = Buffer.alloc(head.length + PROBE_PADDING);
   head.copy(padded);
   const format = InputFormat.probe(padded.subarray(0, head.length));

@@ -15,9 +15,9 @@ import { firstAudio } from './tracks.ts';
 /** An MP4 stores each packet whole, so it needs no demuxer, whose tables grow with the file, once it is indexed. */
 function packets(file: MediaFile, forced?: string): PacketReader {
   const direct = directPackets(file);
-  const demuxed = new DemuxedPackets(file, () => Demuxer.open(file, forced));
+  const demuxed: PacketReader = new DemuxedPackets(file, () => Demuxer.open(file, forced));
   return {
-    read: (index, from, count) => (index.facts.format === 'mp4' ? direct : demuxed).read(index, from, count),
+    read: (index, ...rest) => (index.facts.format === 'mp4' ? direct : demuxed).read(index, ...rest),
     close: () => demuxed.close(),
   };
 }

@@ -7,7 +7,7 @@ import type { SampleTable } from './sample-table.ts';
 
 const PEEK_BYTES = 64;
 const BLOCK_BYTES = 1024 * 1024;
-/** A look that takes this long went to the disk or the network, where many small reads cost more than few large ones. */
+/** Looks in a row that take this long went to the disk or the network, where many small reads cost more than few large ones. */
 const SLOW_PEEK_MS = 0.1;
 const BLOCKS_AFTER_SLOW = 4;
 
@@ -19,6 +19,7 @@ class Peeker {
   #from = 0;
   #to = 0;
   #blocksLeft = 0;
+  #slowInRow = 0;
 
   constructor(file: MediaFile) {
     this.#file = file;
@@ -30,7 +31,8 @@ class Peeker {
     if (at < this.#from || at + length > this.#to) {
       const [began, wanted] = [performance.now(), this.#blocksLeft-- > 0 ? BLOCK_BYTES : PEEK_BYTES];
       this.#to = (this.#from = at) + readSync(this.#descriptor, this.bytes, 0, wanted, this.#file.offset + at);
-      if (wanted === PEEK_BYTES && performance.now() - began > SLOW_PEEK_MS) this.#blocksLeft = BLOCKS_AFTER_SLOW;
+      if (wanted === PEEK_BYTES) this.#slowInRow = performance.now() - began > SLOW_PEEK_MS ? this.#slowInRow + 1 : 0;
+      if (wanted === PEEK_BYTES && this.#slowInRow > 1) this.#blocksLeft = BLOCKS_AFTER_SLOW;
     }
     return at + length <= this.#to ? at - this.#from : -1;
   }
