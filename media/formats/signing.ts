@@ -16,7 +16,7 @@ const UUIDS: [Signature, Buffer][] = [
 /** The signing scheme whose mark is in a file's opening bytes. Whether the signatures hold is not checked. */
 export async function findSignature(file: MediaFile, log: PacketLog): Promise<Signature | undefined> {
   let keys = 0;
-  const last = log.flags.findIndex((flags) => flags & KEY && keys++ === SEARCHED.groups);
+  const last = log.flags.findIndex((flags) => (flags & KEY) !== 0 && keys++ === SEARCHED.groups);
   const end = clamp(log.offsets[last] ?? Infinity, SEARCHED.leastBytes, SEARCHED.mostBytes);
   let found: Signature | undefined;
   const search = (chunk: Buffer) => {

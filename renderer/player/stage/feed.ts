@@ -41,7 +41,7 @@ const DEPTH = { usual: 8, scarce: 4 };
 const LATE_MS = { strained: 40, struggling: 400 };
 /** A draft's faults are hidden only in a picture shrunk at least this far. */
 const DRAFT_SCALE = 0.7;
-/** Shrinking further, the compositor skips pixels and breaks up small print, so even a still is filtered for it. */
+/** Shrinking this far, the compositor skips pixels and breaks up small print, so even a still is filtered for it. */
 const COMPOSITOR_SCALE = 0.5;
 
 /** Keeps one tile showing the frame that its clock names. */
@@ -214,7 +214,7 @@ export class Feed implements Follower {
     const [{ video }, frames] = [this.#footage, this.#frames];
     const fitted = sizeFor(video, video.pixelAspect, box, cue.look);
     const scale = Math.max(fitted.height / video.height, cue.look.stretch ? fitted.width / video.width : 0);
-    const whole = cue.whole || (cue.mode === 'still' && scale >= COMPOSITOR_SCALE);
+    const whole = cue.whole || (cue.mode === 'still' && scale > COMPOSITOR_SCALE);
     const draft =
       cue.mode === 'play' &&
       !whole &&
