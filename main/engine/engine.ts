@@ -33,6 +33,7 @@ import { Store } from './store.ts';
 import { Streams } from './streams.ts';
 import { Windows } from './windows.ts';
 
+const EARLY_MS = 10_000;
 const TAKES_ADDRESSES = /^(add|open|remove|share|(open|forget)-address)$/;
 
 /** The part of Yagura that can read files: one for each data folder, with or without a window. */
@@ -52,6 +53,8 @@ export class Engine {
   readonly #quit = Promise.withResolvers<undefined>();
   #server: Server | undefined;
   #launch: Launch = { paths: [] };
+  /** A launch's files are looked through while its window starts. */
+  #early: { asked: string; at: number; expansion: Promise<Expansion> } | undefined;
   #demo: Promise<string[]> | undefined;
 
   private constructor(home: string) {
@@ -112,6 +115,14 @@ export class Engine {
   /** An address that opens one window, which then does what `launch` says. */
   address(launch: Launch): string {
     this.#launch = this.#cleaned(launch);
+    const asked: [string[], boolean] = [
+      this.#launch.paths,
+      readSettings(this.#settings.values).joinFiles && !launch.separate,
+    ];
+    if (!this.windows.newest && launch.paths.length > 0 && !this.#launch.paths.some(isAddress)) {
+      this.#early = { asked: JSON.stringify(asked), at: performance.now(), expansion: this.#expand(...asked) };
+      this.#early.expansion.catch(() => undefined);
+    }
     return `http://127.0.0.1:${this.#port}/?ticket=${this.#guard.issueTicket()}`;
   }
 
@@ -143,6 +154,10 @@ export class Engine {
 
   /** Joining looks inside files. If one of them crashes the decoder, its own tile is the place to say so. */
   async #expand(paths: string[], join: boolean): Promise<Expansion> {
+    const early = this.#early;
+    this.#early = undefined;
+    if (early?.asked === JSON.stringify([paths, join]) && performance.now() - early.at < EARLY_MS)
+      return early.expansion;
     try {
       return await this.#media.call(paths[0] ?? '', (media) => media.expand(paths, join));
     } catch (error) {

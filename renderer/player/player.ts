@@ -289,6 +289,7 @@ export class Player {
             showing.decoder !== tile.showing.decoder ||
             showing.smoothed !== tile.showing.smoothed;
           tile.showing = showing;
+          this.projector.written(tile);
           if (tile === this.grid.selectedTile && tile.footage && showing.frame !== null) {
             this.#sound.pictureShown(tile.footage.table.timeOf(showing.frame));
           }

@@ -76,6 +76,11 @@ export class Projector {
     if (mode === 'still') await nextRefresh().then(nextRefresh);
   }
 
+  /** The stage has written a picture for it, which may have been long in coming. */
+  written(tile: Tile): void {
+    if (this.#screens.get(tile)?.wake()) void this.#stage.showAgain(tile.id);
+  }
+
   /** Null unless it is dewarped and in sight. */
   warpOf(tile: Tile): Warp | null {
     const { dewarp, turning, calibrating } = tile;
@@ -95,6 +100,7 @@ export class Projector {
   /** Brings only a tile's views up to date. */
   turn(tile: Tile): void {
     const warp = this.warpOf(tile);
+    this.#screens.get(tile)?.wake();
     if (warp) void this.#stage.turn(tile.id, warp);
     this.#onMove();
   }

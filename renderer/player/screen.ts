@@ -28,6 +28,8 @@ export const gammaFilterId = (gamma: number): string => `gamma-${Math.round(gamm
 
 /** A hidden window presents nothing, so nobody waits longer than this for it. */
 const PRESENT_MS = 3000;
+/** A playing element keeps the compositor's beat going, so it is paused once a picture has stood this long. */
+const REST_MS = 3000;
 
 /** A tile's `<video>`. Pictures go from the stage's worker to the compositor without passing through the page. */
 export class Screen {
@@ -40,6 +42,8 @@ export class Screen {
   readonly #presented = new Signal();
   #presentedStamp: number | null = null;
   #watching = false;
+  #resting = false;
+  #restTimer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(onMove: () => void) {
     this.track = this.#generator.writable;
@@ -50,7 +54,7 @@ export class Screen {
       onMove();
     };
     // The element pauses when it is moved in the page or by a media key. Only the clock may hold a picture.
-    this.element.onpause = () => void this.element.play().catch(() => undefined);
+    this.element.onpause = () => this.#resting || this.#play();
   }
 
   /** In another window's page, the element forgets what was asked of it. */
@@ -71,6 +75,7 @@ export class Screen {
    */
   watch(stamp: number): void {
     this.#presentedStamp ??= stamp;
+    this.wake();
     if (this.#watching) return;
     this.#watching = true;
     this.element.requestVideoFrameCallback((_now, { mediaTime }) => {
@@ -84,7 +89,22 @@ export class Screen {
 
   stopWatching(): void {
     this.#presentedStamp = null;
+    this.wake();
     this.#presented.emit();
+  }
+
+  /** Makes it take pictures. True if it was resting, and so has missed any that were written meanwhile. */
+  wake(): boolean {
+    const rested = this.#resting;
+    this.#resting = false;
+    if (rested) this.#play();
+    clearTimeout(this.#restTimer);
+    if (this.#presentedStamp !== null)
+      this.#restTimer = setTimeout(() => {
+        this.#resting = true;
+        this.element.pause();
+      }, REST_MS);
+    return rested;
   }
 
   /** Resolves when the compositor has taken the picture that `wanted` names. */
@@ -98,6 +118,10 @@ export class Screen {
     this.element.onpause = null;
     this.#generator.stop();
     this.element.srcObject = null;
+  }
+
+  #play(): void {
+    this.element.play().catch(() => undefined);
   }
 
   /** Puts the picture on whole device pixels. One that was made for this box is copied, not resampled. */

@@ -75,6 +75,8 @@ export interface StageApi {
   watch(cues: LiveCue[]): void;
   /** Moves a dewarped tile's views, with none of a cue's other work. */
   turn(tile: number, warp: Warp): void;
+  /** Writes what it shows once more. */
+  showAgain(tile: number): void;
   /** Stops watching a stream, and opens its last moments as footage. */
   hold(tile: number): void;
   /** Of a stream that is being watched, it gives whatever has come since the last call. */

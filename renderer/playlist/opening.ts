@@ -16,8 +16,12 @@ import { addToPlaylist, checkMissing, noteRecent } from './list.ts';
 
 /** One file on a slow disk does not keep the others from starting for longer than this. */
 const PATIENCE_MS = 8000;
+const FIRST_PICTURES_MS = 1000;
 /** More sources than the largest layout holds are an archive to pick from, and only its first few get tiles. */
 const TILES_FOR_MANY = 16;
+
+const atMost = (ms: number, work: Promise<unknown>) =>
+  Promise.race([work, new Promise((resolve) => setTimeout(resolve, ms))]);
 
 export async function saveCorrection(source: Source, changes: Correction): Promise<void> {
   await engine.saveCorrection(source, { ...(await engine.correction(source)), ...changes });
@@ -43,8 +47,10 @@ export const tileOf = (source: Source): Tile | undefined =>
 const isOpening = (tile: Tile): boolean => !tile.footage && !tile.problem && !tile.live && player.isOpen(tile);
 
 export function opened(tiles: Tile[]): Promise<unknown> {
-  const answered = player.changed.until(() => !tiles.some(isOpening));
-  return Promise.race([answered, new Promise((resolve) => setTimeout(resolve, PATIENCE_MS))]);
+  return atMost(
+    PATIENCE_MS,
+    player.changed.until(() => !tiles.some(isOpening)),
+  );
 }
 
 /** Puts sources in the free tiles, in order, as far as `slots` go. */
@@ -82,6 +88,8 @@ async function begin(tiles: Tile[], { paused, at, view }: Pick<Launch, 'paused' 
   const start = async (transport: Transport) => {
     // A time that cannot be found leaves the footage paused, so that nobody takes its start for that time.
     if (at !== undefined) await transport.seek(await positionOf(at, transport));
+    // Every tile's first picture comes before any tile's next ones.
+    else if (!paused && !joins && !transport.playing) await atMost(FIRST_PICTURES_MS, transport.refresh());
     await (paused ? transport.pause() : joins ? transport.refresh() : transport.play());
   };
   // Tiles that are slow to open begin when they can, unless the clock that they share has begun by then.

@@ -116,6 +116,10 @@ export class Stage implements StageApi {
     this.#easels.turn(tile, warp);
   }
 
+  showAgain(tile: number): void {
+    this.#easels.showAgain(tile);
+  }
+
   hold(reader: number): void {
     const tile = this.#tiles.get(reader);
     tile?.live?.setCue(null);

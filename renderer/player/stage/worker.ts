@@ -10,6 +10,7 @@ self.onmessage = ({ data: secret }: MessageEvent<string>) => {
     cue: (cues) => stage.cue(cues),
     watch: (cues) => stage.watch(cues),
     turn: (...args) => stage.turn(...args),
+    showAgain: (tile) => stage.showAgain(tile),
     hold: (tile) => stage.hold(tile),
     sound: (...args) => stage.sound(...args),
   };

@@ -32,7 +32,7 @@ export class Easels {
       ...changed.map((cue) => cue.tile),
       ...(generation === this.#painters.generation ? [] : this.#easels.keys()),
     ]))
-      this.#showAgain(tile);
+      this.showAgain(tile);
   }
 
   turn(tile: number, warp: Warp): void {
@@ -45,7 +45,7 @@ export class Easels {
     for (const [host, easel] of this.#easels) {
       if (host === tile) easel.frameCame();
       else if (!easel.warp.partners.includes(tile)) continue;
-      else if (standing) this.#showAgain(host);
+      else if (standing) this.showAgain(host);
       else easel.paintSoon();
     }
     return this.#easels.has(tile);
@@ -64,7 +64,7 @@ export class Easels {
     else if (this.#easels.delete(tile)) easel!.close();
   }
 
-  #showAgain(tile: number): void {
+  showAgain(tile: number): void {
     const output = this.#outputOf(tile);
     if (!output?.restamp()) return;
     if (this.#easels.has(tile)) this.#easels.get(tile)!.paint();
