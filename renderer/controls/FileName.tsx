@@ -1,9 +1,12 @@
 const TAIL = 10;
-const segmenter = new Intl.Segmenter();
+/** Its first use takes 40 ms. */
+let segmenter: Intl.Segmenter | undefined;
 
 /** Shortens a name in its middle. Recorders' names begin alike, and it is the time at the end that differs. */
 export function FileName({ name }: { name: string }) {
-  const characters = Array.from(segmenter.segment(name), ({ segment }) => segment);
+  const characters = /^[ -~]*$/.test(name)
+    ? Array.from(name)
+    : Array.from((segmenter ??= new Intl.Segmenter()).segment(name), ({ segment }) => segment);
   const cut = characters.length > TAIL * 1.5 ? -TAIL : characters.length;
   return (
     <span className="file-name">

@@ -30,6 +30,19 @@ test('an HLS list lasts three of its longest segments, keeps those it has listed
   expect(await listAfter([0, 1, 2])).toMatchObject({ first: stalled.first + 21, era: stalled.era + 1 });
 });
 
+test("an HLS list's target never changes, and no segment is longer", async () => {
+  const [{ data }] = codedFrames(steadyStamps(25));
+  const tracks = { video: { codecId: AV_CODEC_ID_H264, extradata: '', width: 320, height: 180 }, audio: null };
+  const broadcast = new Broadcast({ ms: 0, bytes: 1e9 });
+  using output = new HlsOutput({ value: { broadcast }, [Symbol.dispose]() {} });
+  for (const ms of steadyStamps(500)) {
+    broadcast.publish({ track: 'video', tracks, data, pts: ms, dts: ms, key: ms % 8000 === 0, leg: 0 });
+    const list = ms >= 1000 && ms % 1000 === 0 ? await output.playlist() : 'TARGETDURATION:2\n';
+    expect(list).toContain('TARGETDURATION:2\n');
+    for (const [, seconds] of list.matchAll(/EXTINF:([\d.]+)/g)) expect(Math.round(seconds)).toBeLessThanOrEqual(2);
+  }
+});
+
 test('sound is taken where a camera marks every track as sendonly, and not where only that one is', () => {
   const soundOf = (direction) => {
     const body = `v=0\r\nm=video 0 RTP/AVP 96\r\na=rtpmap:96 H264/90000\r\n${direction}m=audio 0 RTP/AVP 8\r\na=sendonly\r\n`;

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { CELLS, readBand } from '../../bench/instruments/barcode.ts';
 import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
 import { newFolder } from '../support/files.ts';
-import { make, pictures, stampsIn } from '../support/making.ts';
+import { make, pictures, probed, stampsIn } from '../support/making.ts';
 import { sharedWindow } from '../support/shared-window.ts';
 import { chooseFromMenu, drag, newPage, pick } from '../support/window.ts';
 
@@ -47,6 +47,19 @@ test('marks are typed and nudged, a mask is drawn and moved, and the clip is tho
   const covered = (frame) =>
     [...bytes.subarray(frame * 5, frame * 5 + 5)].findIndex((level) => Math.abs(level - 19) < 4);
   expect([covered(3), covered(12), covered(20)]).toEqual([1, 2, 3]);
+});
+
+test('a clip as it is viewed is the turned and zoomed picture', async () => {
+  const folder = newFolder();
+  await app.launch([door]);
+  for (const command of ['rotate 90', 'magnify 2', 'loop 1 1.2', 'clip']) await app.ctl(...command.split(' '));
+  await app.page.getByLabel('As zoomed, turned or dewarped').check();
+  await press('Save…');
+  await pick(app.page, folder, 'view');
+  await finished('view.mp4');
+  expect(await probed(join(folder, 'view.mp4'))).toMatchObject([{ width: 180, height: 160, nb_frames: '5' }]);
+  await app.ctl('clip');
+  await app.page.getByLabel('As zoomed, turned or dewarped').uncheck();
 });
 
 test('synced tiles are exported with a password, checked in the window, and a running job is cancelled', async () => {

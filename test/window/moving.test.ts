@@ -160,3 +160,17 @@ test('smooth motion is labelled and never captured, and dropping frames shows on
   await expect.poll(async () => seen.add((await app.stamps())[2]).size).toBeGreaterThan(2);
   expect([...seen].sort()).toEqual(['2@0', '2@1000', '2@2000']);
 });
+
+test('a picture that has stood for a while rests, and the next step shows all the same', async () => {
+  await expect
+    .poll(() =>
+      app
+        .tile(1)
+        .locator('video')
+        .evaluate((video) => video.paused),
+    )
+    .toBe(true);
+  await shows('1@0');
+  await app.ctl('step', 1);
+  expect(await lead()).toBe('1@200');
+});
