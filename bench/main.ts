@@ -5,6 +5,7 @@ import { benchFisheye } from './fisheye.ts';
 import { benchIdle, benchLaunch } from './footprint.ts';
 import { benchIndex } from './indexing.ts';
 import { benchLength } from './length.ts';
+import { LIBRARY_BENCHMARKS } from './library.ts';
 import { benchDelay, benchLiveWall, benchRelay, benchViewers } from './live.ts';
 import { benchBesidePlay, benchClip, benchConvert, benchJobMemory, benchMerge } from './making.ts';
 import { benchReverse, benchSeek, benchStepBack } from './moving.ts';
@@ -38,6 +39,7 @@ const BENCHMARKS: Record<string, (rounds: number) => Promise<Finding>> = {
   convert: benchConvert,
   'beside-play': benchBesidePlay,
   'job-memory': benchJobMemory,
+  ...LIBRARY_BENCHMARKS,
 };
 
 const { values, positionals } = parseArgs({

@@ -1,5 +1,10 @@
+import type { DevicesErrorCode } from './api/devices.ts';
+import type { LibraryErrorCode } from './api/library.ts';
+
 /** Each code has a message under `error` in every language, and none is ever renamed. */
 export type ErrorCode =
+  | DevicesErrorCode
+  | LibraryErrorCode
   | 'file-missing'
   | 'file-empty'
   | 'file-denied'

@@ -3,11 +3,28 @@ import { toCirclePixels, viewRequestSchema } from '../dewarp/request.ts';
 import { MAX_SENSORS, RIG_PRESETS, SENSOR_ANGLE_NAMES, SENSOR_LENSES } from '../dewarp/rig.ts';
 import { CAMERA_LENSES, MAX_PRESETS, MAX_VIEWS, MODES, MOUNTS } from '../dewarp/settings.ts';
 import { YaguraError } from '../errors.ts';
-import { MAX_NOTE_LENGTH } from './documents.ts';
-import { regionSchema, toRegion } from '../motion.ts';
 import { OVERLAY_KINDS } from '../overlays.ts';
 import { ADJUSTMENT_NAMES, aspectSchema, MAX_ZOOM } from '../view.ts';
-import { LAYOUTS, MAX_TILES, MAX_WINDOWS, toLayout } from './layouts.ts';
+import {
+  between,
+  none,
+  note,
+  number,
+  numbered,
+  oneOf,
+  onTile,
+  reads,
+  region,
+  text,
+  tile,
+  toggle,
+  whole,
+  words,
+  writes,
+} from './command-shapes.ts';
+import { DEVICES_COMMANDS } from './devices-commands.ts';
+import { LAYOUTS, toLayout } from './layouts.ts';
+import { LIBRARY_COMMANDS } from './library-commands.ts';
 import { SHARE_PROTOCOLS } from './live.ts';
 import {
   DEWARP_WITH,
@@ -22,6 +39,7 @@ import {
   SIDES,
   STILL_TYPES,
 } from './settings.ts';
+import { SITE_COMMANDS } from './site-commands.ts';
 import { frameRateSchema } from './source.ts';
 
 export const MAX_RATE = 120;
@@ -30,40 +48,7 @@ export const PTZ_WAYS = ['left', 'right', 'up', 'down', 'in', 'out'] as const;
 export const PTZ_SPEEDS = ['scan', 'pan', 'tilt'] as const;
 export const SERIES_LIMITS = { every: 100, pictures: 200 };
 
-/** Reads `2`, `-0.5`, `12,5`, `1/16`, `16:9` and `4x`. */
-export function toNumber(text: string): number {
-  const tidy = text
-    .normalize('NFKC')
-    .trim()
-    .replace(/,(?=\d\d?$)/, '.');
-  const [, top, bottom = 1] = /^([+-]?\d*\.?\d+)(?:[/:](\d*\.?\d+))?[x%°]?$/i.exec(tidy) ?? [];
-  return Number(top) / Number(bottom);
-}
-
-const number = <Checked extends z.ZodMiniType<number, number>>(checked: Checked, read = toNumber) =>
-  z.pipe(z.pipe(z.string(), z.transform(read)), checked);
-const between = (least: number, most: number) => number(z.number().check(z.minimum(least), z.maximum(most)));
-const whole = (least: number, most = Number.MAX_SAFE_INTEGER) =>
-  number(z.int().check(z.minimum(least), z.maximum(most)));
-const text = z.string();
-const words = z.array(text);
-const note = text.check(z.maxLength(MAX_NOTE_LENGTH));
-const tile = whole(1, MAX_TILES * MAX_WINDOWS);
 const rate = number(z.number().check(z.refine((r) => Math.abs(r) >= 1 / MAX_RATE && Math.abs(r) <= MAX_RATE)));
-const region = z.pipe(z.pipe(text, z.transform(toRegion)), regionSchema);
-const onOff = z.optional(z.enum(['on', 'off']));
-
-const none = { args: z.tuple([]), usage: '' };
-const onTile = { args: z.tuple([z.optional(tile)]), usage: '[TILE]' };
-const toggle = { args: z.tuple([onOff]), usage: '[on|off]' };
-const numbered = { args: z.tuple([whole(1)]), usage: 'N' };
-/** With no file, these ask for one. */
-const reads = { args: z.tuple([z.optional(text)]), usage: '[FILE]' };
-const writes = { args: z.tuple([z.optional(text), z.optional(z.literal('force'))]), usage: '[FILE [force]]' };
-const oneOf = <const Choices extends readonly [string, ...string[]]>(choices: Choices) => ({
-  args: z.tuple([z.enum(choices)]),
-  usage: choices.join('|'),
-});
 
 const SOURCES = {
   add: { args: words.check(z.minLength(1)), usage: 'SOURCE...' },
@@ -351,7 +336,19 @@ const WINDOW = {
 } as const;
 
 /** Everything a user can do. Menus, buttons, hotkeys, the palette and `yagura ctl` all name an entry of this table. */
-export const COMMANDS = { ...SOURCES, ...PLAYLIST, ...MOVING, ...PICTURE, ...DEWARP, ...LIVE, ...MAKING, ...WINDOW };
+export const COMMANDS = {
+  ...SOURCES,
+  ...PLAYLIST,
+  ...MOVING,
+  ...PICTURE,
+  ...DEWARP,
+  ...LIVE,
+  ...MAKING,
+  ...SITE_COMMANDS,
+  ...DEVICES_COMMANDS,
+  ...LIBRARY_COMMANDS,
+  ...WINDOW,
+};
 
 export type CommandId = keyof typeof COMMANDS;
 export type CommandArgs<Id extends CommandId> = z.output<(typeof COMMANDS)[Id]['args']>;

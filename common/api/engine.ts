@@ -4,13 +4,16 @@ import { viewRequestSchema } from '../dewarp/request.ts';
 import type { Problem } from '../errors.ts';
 import { MAX_KEYS } from '../limits.ts';
 import type { Checksum, Source } from '../recording.ts';
+import { DEVICES_ARGUMENTS, type DevicesApi } from './devices.ts';
 import { DEWARP_ARGUMENTS, type DewarpApi } from './dewarp.ts';
 import { type Lists, type Workspace, workspaceSchema } from './documents.ts';
 import { JOB_ARGUMENTS, type JobsApi, type JobState } from './jobs.ts';
 import { LAYOUTS } from './layouts.ts';
+import { LIBRARY_ARGUMENTS, type LibraryApi } from './library.ts';
 import { LIVE_ARGUMENTS, type LiveApi } from './live.ts';
 import { REVIEW_ARGUMENTS, type ReviewApi } from './review.ts';
 import { LANGUAGES, type Settings, settingsSchema } from './settings.ts';
+import { SITE_ARGUMENTS, type SiteApi, type SiteEvent } from './site.ts';
 import { pathSchema as path, sourceSchema } from './source.ts';
 
 export const ROUTES = { rpc: '/api/rpc', mediaRequests: '/api/media/requests', mediaReplies: '/api/media/replies' };
@@ -77,7 +80,7 @@ export interface Place {
   path: string;
 }
 
-export interface EngineApi extends ReviewApi, LiveApi, DewarpApi, JobsApi {
+export interface EngineApi extends ReviewApi, LiveApi, DewarpApi, JobsApi, SiteApi, DevicesApi, LibraryApi {
   /** Makes the caller the window that commands go to. */
   hello(): Promise<Welcome>;
   /** The window is closing, and has not crashed. */
@@ -112,6 +115,9 @@ export const ENGINE_ARGUMENTS: { [Name in keyof EngineApi]: z.ZodMiniType<Parame
   ...LIVE_ARGUMENTS,
   ...DEWARP_ARGUMENTS,
   ...JOB_ARGUMENTS,
+  ...SITE_ARGUMENTS,
+  ...DEVICES_ARGUMENTS,
+  ...LIBRARY_ARGUMENTS,
   hello: z.tuple([]),
   goodbye: z.tuple([]),
   keepWorkspace: z.tuple([z.nullable(workspaceSchema)]),
@@ -139,6 +145,9 @@ export interface WindowApi {
   demoProgress(done: number): void;
   motionProgress(source: Source, done: number): void;
   jobChanged(job: JobState): void;
+  siteChanged(): void;
+  libraryChanged(): void;
+  happened(event: SiteEvent): void;
   /** Something is wrong that belongs to no tile. */
   report(problem: Problem): void;
 }

@@ -15,7 +15,7 @@ export const DEWARP_WITH = ['auto', 'gpu', 'cpu'] as const;
 export type DewarpWith = (typeof DEWARP_WITH)[number];
 /** Degrees a second. */
 export const MAX_PTZ_SPEED = 120;
-export const SIDES = ['playlist', 'shares', 'jobs'] as const;
+export const SIDES = ['playlist', 'cameras', 'library', 'events', 'shares', 'jobs'] as const;
 export type Panel = (typeof PANELS)[number];
 export const NAME_FIELDS = ['camera', 'file', 'channel', 'date', 'time', 'frame'] as const;
 

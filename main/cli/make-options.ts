@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { toNumber } from '../../common/api/commands.ts';
+import { toNumber } from '../../common/api/command-shapes.ts';
 import {
   CODECS,
   CONTAINERS,

@@ -1,7 +1,7 @@
 import { extname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { InvalidArgumentError } from 'commander';
-import { toNumber } from '../../common/api/commands.ts';
+import { toNumber } from '../../common/api/command-shapes.ts';
 import { type Layout, LAYOUTS, toLayout } from '../../common/api/layouts.ts';
 import { desktopSchema } from '../../common/api/live.ts';
 import type { StillType } from '../../common/api/settings.ts';

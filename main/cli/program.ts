@@ -10,6 +10,7 @@ import { parseTime } from '../../common/time/parse.ts';
 import type { Translator } from '../../locales/translator.ts';
 import { version } from '../paths.ts';
 import { SHELL_NAMES } from '../shell/shell.ts';
+import { addLibraryCommands } from './library.ts';
 import { type MakeOptions, withMaking } from './make-options.ts';
 import { absolute, optionReaders } from './options.ts';
 import type { ShareOptions } from './share.ts';
@@ -166,6 +167,8 @@ export function createProgram(words: Translator): Command {
   withView(share, words, t('cli.picture-size')).action(async (sources: string[], options: ShareOptions) =>
     (await import('./share.ts')).share(sources, options, words),
   );
+
+  addLibraryCommands(program, words);
 
   command('devices', t('cli.devices')).action(async ({ json }: Shared) => {
     const { devices } = await import('./streams.ts');

@@ -1,9 +1,12 @@
 import { Tooltip } from 'radix-ui';
 import { Dialogs } from '../dialogs/Dialogs.tsx';
+import { LibraryPanel } from '../library/LibraryPanel.tsx';
 import { JobsPanel } from '../making/JobsPanel.tsx';
 import { SidePanel } from '../panels/SidePanel.tsx';
 import { PlaylistPanel } from '../playlist/PlaylistPanel.tsx';
 import { DesktopBanner, SharesPanel } from '../shares/SharesPanel.tsx';
+import { CamerasPanel } from '../site/CamerasPanel.tsx';
+import { EventsPanel } from '../site/EventsPanel.tsx';
 import { TileGrid } from '../tiles/TileGrid.tsx';
 import { Timeline } from '../timeline/Timeline.tsx';
 import { TransportBar } from '../transport/TransportBar.tsx';
@@ -15,7 +18,14 @@ import { player } from './player.ts';
 import { useUi, useWords } from './store.ts';
 import { TopBar } from './TopBar.tsx';
 
-const SIDES = { playlist: PlaylistPanel, shares: SharesPanel, jobs: JobsPanel };
+const SIDES = {
+  playlist: PlaylistPanel,
+  cameras: CamerasPanel,
+  library: LibraryPanel,
+  events: EventsPanel,
+  shares: SharesPanel,
+  jobs: JobsPanel,
+};
 
 export function App() {
   const { t } = useWords();

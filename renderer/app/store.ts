@@ -1,3 +1,4 @@
+import { type ComponentType, createElement, type ReactElement } from 'react';
 import { create } from 'zustand';
 import type { Bookmark } from '../../common/api/documents.ts';
 import type { Welcome } from '../../common/api/engine.ts';
@@ -24,6 +25,7 @@ import type { Picking } from './picking.ts';
 export type Dialog =
   | { kind: 'go-to' | 'hotkeys' | 'about' | 'palette' | 'series' | 'share' }
   | { kind: 'make'; making: MakingKind; form: Form }
+  | { kind: 'own'; element: ReactElement }
   | { kind: 'job'; id: string }
   | { kind: 'password'; path: string; refused: boolean }
   | { kind: 'address'; editing?: Tile }
@@ -115,6 +117,10 @@ export const useUi = create<UiState>(() => ({
 
 export const { getState: ui, setState: setUi } = useUi;
 export const useWords = (): Translator => useUi((state) => state.words);
+
+let dialogs = 0;
+export const openDialog = <Props extends object>(component: ComponentType<Props>, props: Props): void =>
+  setUi({ dialog: { kind: 'own', element: createElement(component, { ...props, key: ++dialogs }) } });
 
 export function setLanguage(setting: Settings['language']): void {
   const words = createTranslator(chooseLanguage(setting, navigator.language));

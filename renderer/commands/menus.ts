@@ -13,6 +13,8 @@ import type { MessageKey, Translator } from '../../locales/translator.ts';
 import { player } from '../app/player.ts';
 import { ui, useUi } from '../app/store.ts';
 import type { Call } from './command.ts';
+import { deviceItems } from './devices.ts';
+import { libraryItems } from './library.ts';
 import { statusOf } from './registry.ts';
 
 /** A call with a name. Most take their command's title. */
@@ -117,7 +119,7 @@ export const PLAYLIST_ITEMS: MenuItem[] = [
 export const MENUS: Submenu[] = [
   { label: 'menu.file', items: [
     ...items('add-files', 'add-folder', 'open-address'), { label: 'menu.recent', items: recentItems, choice: true }, ...items('demo'), null,
-    ...items('open-workspace', 'save-workspace'), { label: 'command.playlist', items: PLAYLIST_ITEMS }, null,
+    ...items('open-workspace', 'save-workspace'), { label: 'command.playlist', items: PLAYLIST_ITEMS }, { label: 'side.library', items: () => libraryItems() }, null,
     { label: 'details.recording', items: items('enter-key', 'set-frame-rate', 'pick-reference', 'split', 'checksum') },
     ...items('show-in-folder', 'close', 'close-all'), null,
     ...items('settings', 'quit'),
@@ -165,6 +167,7 @@ export const MENUS: Submenu[] = [
   ] },
   { label: 'menu.live', items: [
     ...items('open-address', 'edit-address', 'go-live', 'live-readout'), null,
+    { label: 'menu.control', items: () => deviceItems() }, null,
     ...items('new-share'), choice('side', 'shares'), ...items('stop-desktop', 'clear-shares'),
   ] },
   { label: 'menu.view', items: [

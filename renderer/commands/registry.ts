@@ -6,8 +6,10 @@ import { bookmarks } from './bookmarks.ts';
 import { capture } from './capture.ts';
 import { clocks } from './clocks.ts';
 import type { Call, Handlers } from './command.ts';
+import { devices } from './devices.ts';
 import { dewarp } from './dewarp.ts';
 import { files } from './files.ts';
+import { library } from './library.ts';
 import { live } from './live.ts';
 import { making } from './making.ts';
 import { picture } from './picture.ts';
@@ -38,6 +40,8 @@ const allHandlers = (): Handlers =>
     ...analysis,
     ...live,
     ...making,
+    ...devices,
+    ...library,
     ...view,
   });
 

@@ -38,6 +38,7 @@ export function Dialogs() {
     !(player.isOpen(dialog.tile) && (dialog.kind === 'aspect' ? dialog.tile.video : dialog.tile.footage));
   useEffect(() => void (orphaned && closeDialog()), [orphaned]);
   if (!dialog || orphaned) return null;
+  if (dialog.kind === 'own') return dialog.element;
   if (dialog.kind === 'picker') return <Picker key={dialog.picking.title} {...dialog.picking} />;
   if (dialog.kind === 'settings') return <SettingsDialog page={dialog.page} />;
   if (dialog.kind === 'key') return <KeyDialog slot={dialog.slot} />;

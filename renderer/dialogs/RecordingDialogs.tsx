@@ -1,5 +1,5 @@
 import { useState } from 'react';
-import { toNumber } from '../../common/api/commands.ts';
+import { toNumber } from '../../common/api/command-shapes.ts';
 import { frameRateSchema } from '../../common/api/source.ts';
 import { FRAME_RATES } from '../../common/limits.ts';
 import { engine } from '../app/engine.ts';

@@ -4,7 +4,7 @@ import { isOver, type JobState } from '../../common/api/jobs.ts';
 import { fileName } from '../../common/recording.ts';
 import { formatDuration } from '../../common/time/format.ts';
 import { faultsOf, framesOf, notesOf, verdictOf } from '../../locales/jobs.ts';
-import { SideTabs } from '../app/SideTabs.tsx';
+import { SidePane } from '../app/SidePane.tsx';
 import { reportError, useUi, useWords } from '../app/store.ts';
 import { CommandButton } from '../controls/CommandButton.tsx';
 import { formatBytes } from '../controls/format-bytes.ts';
@@ -69,16 +69,19 @@ export function JobsPanel() {
   const { t } = useWords();
   const jobs = useUi((state) => state.jobs);
   return (
-    <aside className="panel playlist" aria-label={t('side.jobs')}>
-      <div className="panel-head">
-        <SideTabs />
-        <CommandButton call={['clear-jobs']} icon={<ListX />} />
-      </div>
+    <SidePane
+      side="jobs"
+      tools={
+        <>
+          <CommandButton call={['clear-jobs']} icon={<ListX />} />
+        </>
+      }
+    >
       <div className="panel-body shares">
         {jobs.length === 0 && <p className="dim">{t('job.empty')}</p>}
         {jobs.map((job, i) => <JobCard key={job.id} job={job} number={String(i + 1)} />).reverse()}
       </div>
-    </aside>
+    </SidePane>
   );
 }
 

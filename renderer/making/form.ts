@@ -1,4 +1,4 @@
-import { toNumber } from '../../common/api/commands.ts';
+import { toNumber } from '../../common/api/command-shapes.ts';
 import {
   CONTAINERS,
   type Format,

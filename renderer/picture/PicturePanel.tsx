@@ -1,5 +1,5 @@
 import { FlipHorizontal2, FlipVertical2, RotateCcw, RotateCw, ScanSearch, Undo2, ZoomIn, ZoomOut } from 'lucide-react';
-import { toNumber } from '../../common/api/commands.ts';
+import { toNumber } from '../../common/api/command-shapes.ts';
 import { ADJUSTMENT_NAMES, ADJUSTMENTS, aspectSchema } from '../../common/view.ts';
 import { useWords } from '../app/store.ts';
 import { ASPECT_ITEMS, choice, labelOf } from '../commands/menus.ts';

@@ -15,7 +15,7 @@ import { type KeyboardEvent, useEffect, useMemo, useState } from 'react';
 import { PLAY_ORDERS } from '../../common/api/settings.ts';
 import { isAddress, type Source, sourceKey, sourceName } from '../../common/recording.ts';
 import { player, ticked, usePlayer, useReadout } from '../app/player.ts';
-import { SideTabs } from '../app/SideTabs.tsx';
+import { SidePane } from '../app/SidePane.tsx';
 import { reportError, setUi, useUi, useWords } from '../app/store.ts';
 import { PLAYLIST_ITEMS } from '../commands/menus.ts';
 import { run } from '../commands/registry.ts';
@@ -156,20 +156,23 @@ export function PlaylistPanel() {
   const OrderIcon = ORDER_ICONS[order];
   const nextOrder = PLAY_ORDERS[(PLAY_ORDERS.indexOf(order) + 1) % PLAY_ORDERS.length]!;
   return (
-    <aside className="panel playlist" aria-label={t('command.playlist')}>
-      <div className="panel-head">
-        <SideTabs />
-        <CommandButton call={['add-files']} icon={<FilePlus2 />} />
-        <DropdownMenu.Root modal={false}>
-          <DropdownMenu.Trigger className="button icon" aria-label={t('playlist.more')} title={t('playlist.more')}>
-            <Ellipsis />
-          </DropdownMenu.Trigger>
-          <MenuContent
-            parts={DropdownMenu}
-            items={[{ call: ['add-folder'] }, { call: ['open-address'] }, null, ...PLAYLIST_ITEMS]}
-          />
-        </DropdownMenu.Root>
-      </div>
+    <SidePane
+      side="playlist"
+      tools={
+        <>
+          <CommandButton call={['add-files']} icon={<FilePlus2 />} />
+          <DropdownMenu.Root modal={false}>
+            <DropdownMenu.Trigger className="button icon" aria-label={t('playlist.more')} title={t('playlist.more')}>
+              <Ellipsis />
+            </DropdownMenu.Trigger>
+            <MenuContent
+              parts={DropdownMenu}
+              items={[{ call: ['add-folder'] }, { call: ['open-address'] }, null, ...PLAYLIST_ITEMS]}
+            />
+          </DropdownMenu.Root>
+        </>
+      }
+    >
       {empty ? (
         <p className="panel-empty">{t('playlist.empty')}</p>
       ) : (
@@ -196,6 +199,6 @@ export function PlaylistPanel() {
           <Entries />
         </>
       )}
-    </aside>
+    </SidePane>
   );
 }

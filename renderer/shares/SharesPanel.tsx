@@ -4,7 +4,7 @@ import { encode } from 'uqr';
 import { SHARE_PROTOCOLS, type ShareState, showsDesktop } from '../../common/api/live.ts';
 import { formatReading } from '../../common/time/format.ts';
 import { localOffsetAt, toReading } from '../../common/time/units.ts';
-import { SideTabs } from '../app/SideTabs.tsx';
+import { SidePane } from '../app/SidePane.tsx';
 import { useUi, useWords } from '../app/store.ts';
 import { CommandButton } from '../controls/CommandButton.tsx';
 import { Modal } from '../dialogs/Modal.tsx';
@@ -66,12 +66,15 @@ export function SharesPanel() {
   const { t } = useWords();
   const shares = useUi((state) => state.shares);
   return (
-    <aside className="panel playlist" aria-label={t('side.shares')}>
-      <div className="panel-head">
-        <SideTabs />
-        <CommandButton call={['new-share']} icon={<Plus />} />
-        <CommandButton call={['clear-shares']} icon={<ListX />} />
-      </div>
+    <SidePane
+      side="shares"
+      tools={
+        <>
+          <CommandButton call={['new-share']} icon={<Plus />} />
+          <CommandButton call={['clear-shares']} icon={<ListX />} />
+        </>
+      }
+    >
       <div className="panel-body shares">
         {shares.length === 0 && <p className="dim">{t('share.empty')}</p>}
         {shares.length === 0 && <CommandButton call={['new-share']} text primary />}
@@ -79,7 +82,7 @@ export function SharesPanel() {
           <ShareCard key={share.id} share={share} number={String(i + 1)} />
         ))}
       </div>
-    </aside>
+    </SidePane>
   );
 }
 

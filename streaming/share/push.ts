@@ -54,6 +54,10 @@ export class Push {
     this.#finish();
   }
 
+  #isStopped(): boolean {
+    return this.#stopped.signal.aborted;
+  }
+
   async #run(onOpen: () => void, onFailure: (error: unknown) => void): Promise<void> {
     const { signal } = this.#stopped;
     while (!signal.aborted && !this.#share.ended && this.problem?.code !== 'wrong-login') {
@@ -77,7 +81,7 @@ export class Push {
     using seat = share.admit(finish);
     this.#finish = finish;
     using rendition = await (format === 'flv' ? share.withTracks(share.compatible()) : share.nearest());
-    if (this.#stopped.signal.aborted) return;
+    if (this.#isStopped()) return;
     using cleanup = new DisposableStack();
     const [packet, options] = [newPacket(), Dictionary.fromObject({ ...OPTIONS, ...allowed })];
     const output = outputFor(rendition.tracks, format, withLogin(this.#access));
@@ -120,7 +124,7 @@ export class Push {
     };
     cleanup.defer(feed(rendition.value.broadcast, { backlog: () => state.bytes, send, drop: finish }));
     let originMs: number | undefined;
-    while (!this.#stopped.signal.aborted && (waiting.length > 0 || !state.over)) {
+    while (!this.#isStopped() && (waiting.length > 0 || !state.over)) {
       const next = waiting.shift();
       if (!next) await new Promise<void>((resolve) => (state.wake = resolve));
       else if (next.dts >= (originMs ??= next.dts)) await call(output.writeFrame(load(packet, next, output, originMs)));

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { globSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { COMMAND_IDS, usageOf } from '../../common/api/commands.ts';
@@ -24,6 +24,9 @@ test.each(['<b>&.mp4', '{{limit}}.mp4', '$t(app.tagline).mp4', "$& $' .mp4"])(
 );
 
 test('the manual lists every command as it is typed', () => {
-  const manual = readFileSync(join(ROOT, 'docs/cli.md'), 'utf8').replaceAll('\\|', '|');
+  const manual = globSync(join(ROOT, 'docs/*.md'))
+    .map((path) => readFileSync(path, 'utf8'))
+    .join()
+    .replaceAll('\\|', '|');
   expect(COMMAND_IDS.map(usageOf).filter((usage) => !manual.includes(`\`${usage}\``))).toEqual([]);
 });

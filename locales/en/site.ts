@@ -1,0 +1,10 @@
+export const site = {
+  side: {
+    cameras: 'Cameras',
+    library: 'Library',
+    events: 'Events',
+  },
+  menu: {
+    control: 'Control',
+  },
+};

@@ -1,0 +1,10 @@
+export const site = {
+  side: {
+    cameras: 'カメラ',
+    library: 'ライブラリ',
+    events: 'イベント',
+  },
+  menu: {
+    control: '機器の操作',
+  },
+};
