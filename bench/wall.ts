@@ -21,12 +21,21 @@ type WallName = keyof typeof WALLS;
 /** A watch of six seconds may miss a frame at either end. */
 const LEAST_FPS = 24.6;
 const CLIP_FRAMES = 600;
+/** The first of 64 players must not be at its end before the last has begun. */
+const LONG_CLIP_FRAMES = 1500;
 const SETTLE_MS = 3000;
 const WATCH_SECONDS = 6;
 
 export function wallFootage(name: WallName, tiles: number = WALLS[name].tiles): string[] {
   const { size, codec, bitRate } = WALLS[name];
-  const options = { size, codec, gop: 50, noisy: true, stamps: steadyStamps(CLIP_FRAMES), extra: ['-b:v', bitRate] };
+  const options = {
+    size,
+    codec,
+    gop: 50,
+    noisy: true,
+    stamps: steadyStamps(name === '64x180p' ? LONG_CLIP_FRAMES : CLIP_FRAMES),
+    extra: ['-b:v', bitRate],
+  };
   return Array.from({ length: tiles }, (_, i) =>
     clip(`cam${i + 1}_20260301_120000.mp4`, { ...options, camera: (i + 1) % 64 }),
   );

@@ -22,6 +22,12 @@ export function inputFor(access: Access, { downloads, onPin }: Surroundings): In
   return access.url.startsWith('http') ? httpInput(access, onPin, downloads) : demuxedInput(access);
 }
 
+/** A hub that nobody else uses. */
+export function ownLease(input: Input): Lease<Hub> {
+  const value = new Hub(input);
+  return { value, [Symbol.dispose]: () => value[Symbol.dispose]() };
+}
+
 /** One hub for each stream that is in use. */
 export class Hubs {
   readonly #surroundings: Surroundings;

@@ -31,6 +31,8 @@ export interface Sink {
   loss(): void;
   /** What the camera's clock read at that time of the video. */
   clock(atMs: number, reading: EpochMs): void;
+  /** An archive says when the picture of that time, which comes next, was recorded. */
+  recorded?(atMs: number, at: EpochMs): void;
   /** It is no stream but a file, and this much has been fetched. */
   fetching(bytes: number): void;
 }

@@ -13,6 +13,9 @@ import type { Timeline } from './timeline.ts';
 
 type Bare = Omit<LivePacket, 'tracks' | 'serial'>;
 
+/** Gives packets their times. */
+export type Timing = Pick<Timeline, 'video' | 'audio' | 'expectReordering' | 'leg' | 'wallMs'>;
+
 interface Outlet {
   publish(packet: Omit<LivePacket, 'serial'>): void;
   fail(error: unknown): void;
@@ -31,7 +34,7 @@ function isDecodable(format: SoundFormat): boolean {
 /** Makes one connection's packets fit to publish: in one form, on the stream's steady time, and from a keyframe that decodes. */
 export class Intake {
   readonly #name: string;
-  readonly #timeline: Timeline;
+  readonly #timeline: Timing;
   readonly #outlet: Outlet;
   #units: AccessUnits | undefined;
   #audio: SoundFormat | null = null;
@@ -43,7 +46,7 @@ export class Intake {
   /** Packets that wait while a keyframe before them is looked at. */
   #backlog: Promise<void> | undefined;
 
-  constructor(name: string, timeline: Timeline, outlet: Outlet) {
+  constructor(name: string, timeline: Timing, outlet: Outlet) {
     this.#name = name;
     this.#timeline = timeline;
     this.#outlet = outlet;
@@ -101,7 +104,7 @@ export class Intake {
   }
 
   #placing(): Pick<LivePacket, 'wallMs' | 'leg'> {
-    return { wallMs: this.#timeline.transitMs + Date.now() - performance.now(), leg: this.#timeline.leg };
+    return { wallMs: this.#timeline.wallMs, leg: this.#timeline.leg };
   }
 
   #describe({ track }: AccessUnits, keyframe: Buffer): void {

@@ -30,6 +30,11 @@ export class Timeline {
     return Math.min(this.#transit.least, this.#transit.before);
   }
 
+  /** The same for this computer's wall clock. */
+  get wallMs(): number {
+    return this.transitMs + Date.now() - this.#now();
+  }
+
   newLeg(): void {
     this.leg++;
     this.#shift = undefined;

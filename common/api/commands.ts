@@ -12,6 +12,7 @@ import {
   number,
   numbered,
   oneOf,
+  onOff,
   onTile,
   reads,
   region,

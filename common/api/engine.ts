@@ -11,6 +11,7 @@ import { JOB_ARGUMENTS, type JobsApi, type JobState } from './jobs.ts';
 import { LAYOUTS } from './layouts.ts';
 import { LIBRARY_ARGUMENTS, type LibraryApi } from './library.ts';
 import { LIVE_ARGUMENTS, type LiveApi } from './live.ts';
+import { RECORDER_ARGUMENTS, type RecorderApi } from './recorder.ts';
 import { REVIEW_ARGUMENTS, type ReviewApi } from './review.ts';
 import { LANGUAGES, type Settings, settingsSchema } from './settings.ts';
 import { SITE_ARGUMENTS, type SiteApi, type SiteEvent } from './site.ts';
@@ -80,7 +81,8 @@ export interface Place {
   path: string;
 }
 
-export interface EngineApi extends ReviewApi, LiveApi, DewarpApi, JobsApi, SiteApi, DevicesApi, LibraryApi {
+export interface EngineApi
+  extends ReviewApi, LiveApi, DewarpApi, JobsApi, SiteApi, RecorderApi, DevicesApi, LibraryApi {
   /** Makes the caller the window that commands go to. */
   hello(): Promise<Welcome>;
   /** The window is closing, and has not crashed. */
@@ -116,6 +118,7 @@ export const ENGINE_ARGUMENTS: { [Name in keyof EngineApi]: z.ZodMiniType<Parame
   ...DEWARP_ARGUMENTS,
   ...JOB_ARGUMENTS,
   ...SITE_ARGUMENTS,
+  ...RECORDER_ARGUMENTS,
   ...DEVICES_ARGUMENTS,
   ...LIBRARY_ARGUMENTS,
   hello: z.tuple([]),

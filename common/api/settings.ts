@@ -17,6 +17,7 @@ export type DewarpWith = (typeof DEWARP_WITH)[number];
 export const MAX_PTZ_SPEED = 120;
 export const SIDES = ['playlist', 'cameras', 'library', 'events', 'shares', 'jobs'] as const;
 export type Panel = (typeof PANELS)[number];
+export const EVENT_KINDS = ['motion', 'input', 'video-loss', 'connection', 'disk'] as const;
 export const NAME_FIELDS = ['camera', 'file', 'channel', 'date', 'time', 'frame'] as const;
 
 /** A capture's name may hold only the fields that Yagura can fill in. */
@@ -56,6 +57,11 @@ export const settingsSchema = z.object({
   liveReadout: z.boolean(),
   /** The address that shares listen on. */
   shareInterface: z.string(),
+  eventDays: z.int().check(z.minimum(1), z.maximum(3650)),
+  /** The kinds of event that sound, and that pop up. */
+  eventSounds: z.array(z.enum(EVENT_KINDS)),
+  eventPopUps: z.array(z.enum(EVENT_KINDS)),
+  patrolSeconds: z.int().check(z.minimum(2), z.maximum(3600)),
 });
 export type Settings = z.infer<typeof settingsSchema>;
 
@@ -95,7 +101,16 @@ export const DEFAULT_SETTINGS: Settings = {
   lastFolder: '',
   liveReadout: false,
   shareInterface: '0.0.0.0',
+  eventDays: 30,
+  eventSounds: [],
+  eventPopUps: ['input', 'video-loss', 'connection', 'disk'],
+  patrolSeconds: 15,
 };
+
+/** The lock bars changes to these. The others are part of watching. */
+export const isGuardedSetting = (name: string): boolean =>
+  /^(event|shareInterface)/.test(name) ||
+  (name !== 'skipGaps' && Object.values(SETTING_PAGES).some((page) => name in page));
 
 export function chooseLanguage(setting: Settings['language'], systemLocale: string): Language {
   if (setting !== 'auto') return setting;

@@ -1,8 +1,10 @@
 import * as z from 'zod/mini';
 import { MAX_ADDRESS_LENGTH } from '../address.ts';
 import type { Problem } from '../errors.ts';
+import { cameraNameOf, isAddress } from '../recording.ts';
 import type { EpochMs } from '../time/units.ts';
 import type { LiveStatus } from './live.ts';
+import { EVENT_KINDS } from './settings.ts';
 import { pathSchema } from './source.ts';
 import { workspaceSchema } from './documents.ts';
 
@@ -72,12 +74,12 @@ export interface SiteState {
   layouts: NamedLayout[];
   /** The name of the layout that opens at the start. */
   startLayout: string | null;
-  /** Of the streams that are open, by their addresses. */
+  /** Of the cameras that are kept connected, by their addresses. */
   streams: Record<string, Pick<LiveStatus, 'state' | 'problem'>>;
   lock: 'none' | 'open' | 'locked';
 }
 
-export const EVENT_KINDS = ['motion', 'input', 'video-loss', 'connection', 'disk'] as const;
+export { EVENT_KINDS };
 export type EventKind = (typeof EVENT_KINDS)[number];
 
 /** Something that began, or with `on` false ended. A lost connection is one that is `on`. */
@@ -87,7 +89,7 @@ export interface SiteEvent {
   at: EpochMs;
   kind: EventKind;
   on: boolean;
-  /** The channel's id, where it is about one. */
+  /** The channel's id, or what else is recorded, where it is about one. */
   channel: string | null;
   /** Its camera, device or folder, as that was called then. */
   name: string;
@@ -95,6 +97,7 @@ export interface SiteEvent {
 }
 
 export const eventQuerySchema = z.object({
+  id: z.optional(z.int()),
   kinds: z.optional(z.array(z.enum(EVENT_KINDS))),
   text: z.optional(z.string().check(z.maxLength(200))),
   from: z.optional(z.number()),
@@ -107,6 +110,8 @@ export interface SiteApi {
   site(): Promise<SiteState>;
   saveDevice(entry: DeviceEntry): Promise<Device>;
   removeDevice(id: string): Promise<void>;
+  keepConnected(id: string, connect: boolean): Promise<void>;
+  /** A channel, or a device. */
   renameChannel(id: string, name: string): Promise<void>;
   /** CSV or JSON. A device that is listed already is brought up to date. */
   importDevices(path: string): Promise<{ devices: number; problems: Problem[] }>;
@@ -124,6 +129,7 @@ export const SITE_ARGUMENTS: { [Name in keyof SiteApi]: z.ZodMiniType<Parameters
   site: z.tuple([]),
   saveDevice: z.tuple([deviceEntrySchema]),
   removeDevice: z.tuple([z.string()]),
+  keepConnected: z.tuple([z.string(), z.boolean()]),
   renameChannel: z.tuple([z.string(), nameSchema]),
   importDevices: z.tuple([pathSchema]),
   exportDevices: z.tuple([pathSchema, z.boolean(), z.boolean()]),
@@ -145,3 +151,13 @@ export const camerasOf = (devices: Device[]): Camera[] =>
 /** A device's only camera goes by the device's name. */
 export const cameraName = ({ device, channel }: Camera): string =>
   device.channels.length > 1 ? `${device.name} ${channel.name}` : device.name;
+
+/** What the files of a channel, an address or the desktop are named for. */
+export const recordedName = (camera: Camera | undefined, source: string): string =>
+  camera ? cameraName(camera) : isAddress(source) ? cameraNameOf({ path: source, channel: 1 }, 1) : source;
+
+/** Where they are in the library. */
+export const shelfOf = (camera: Camera | undefined, source: string): { device: string; channel: string } => ({
+  device: camera?.device.name ?? recordedName(camera, source),
+  channel: camera && camera.device.channels.length > 1 ? camera.channel.name : recordedName(camera, source),
+});

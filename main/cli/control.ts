@@ -1,5 +1,5 @@
 import { type CommandId, COMMANDS, listCommands, parseCommand } from '../../common/api/commands.ts';
-import { YaguraError } from '../../common/errors.ts';
+import { hasCode, YaguraError } from '../../common/errors.ts';
 import type { Translator } from '../../locales/translator.ts';
 import { findEngine } from '../engine/instance.ts';
 import { dataFolder } from '../paths.ts';
@@ -8,6 +8,7 @@ import { absolute } from './options.ts';
 /** The window has another working folder, so paths are made whole here. */
 function withAbsolutePaths(command: CommandId, args: string[]): string[] {
   const { usage } = COMMANDS[command];
+  if (command === 'storage' && args[0] === 'folders') return args.map((arg, i) => (i > 0 ? absolute(arg) : arg));
   if (/^\[?SOURCE/.test(usage))
     return args.map((arg) => (command === 'share' && arg === 'desktop' ? arg : absolute(arg)));
   return /^\[?(FILE|FOLDER)/.test(usage) ? args.map((arg, i) => (i === 0 ? absolute(arg) : arg)) : args;
@@ -31,7 +32,9 @@ export async function control(
   if (!connection) throw new YaguraError('not-running', { folder: dataFolder() });
   if (id === 'quit') {
     // The engine may be gone before it answers.
-    await connection.engine.quit().catch(() => undefined);
+    await connection.engine.quit().catch((error: unknown) => {
+      if (hasCode(error, 'locked')) throw error;
+    });
     await connection.closed;
     return json ? 'null' : undefined;
   }

@@ -13,6 +13,7 @@ import { SHELL_NAMES } from '../shell/shell.ts';
 import { addLibraryCommands } from './library.ts';
 import { type MakeOptions, withMaking } from './make-options.ts';
 import { absolute, optionReaders } from './options.ts';
+import type { RecordOptions } from './record.ts';
 import type { ShareOptions } from './share.ts';
 import type { SourceOptions } from './source.ts';
 import { requestOf, reshapingOf, type ViewOptions, withView } from './view.ts';
@@ -167,6 +168,16 @@ export function createProgram(words: Translator): Command {
   withView(share, words, t('cli.picture-size')).action(async (sources: string[], options: ShareOptions) =>
     (await import('./share.ts')).share(sources, options, words),
   );
+
+  command('record <source>', t('cli.record'))
+    .requiredOption('-o, --output <folder>', t('cli.record-folder'), absolute)
+    .option('--seconds <n>', t('cli.record-seconds'), read.whole(1, 2_000_000))
+    .option('--segment <seconds>', t('cli.segment'), read.whole(1, 3600))
+    .option('--name <name>', t('share.name'))
+    .addOption(new Option('--transport <kind>', t('cli.transport')).choices(TRANSPORTS))
+    .action(async (source: string, options: RecordOptions) =>
+      print(await (await import('./record.ts')).record(source, options, words)),
+    );
 
   addLibraryCommands(program, words);
 

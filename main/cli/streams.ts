@@ -7,10 +7,12 @@ import type { Translator } from '../../locales/translator.ts';
 import type { Access } from '../../streaming/input.ts';
 import { Streams } from '../engine/streams.ts';
 import type { LiveProcessApi } from '../live-process/api.ts';
+import type { HostEvents } from '../media-process/host.ts';
 import { dataFolder } from '../paths.ts';
 import { absolute } from './options.ts';
 
-export const ownStreams = (): Streams => new Streams(dataFolder(), { log: () => undefined, broken: () => undefined });
+export const ownStreams = (events: Partial<HostEvents> = {}): Streams =>
+  new Streams(dataFolder(), { log: () => undefined, broken: () => undefined, ...events });
 
 /**
  * Runs `work` on the stream that the paths name, in a live process of its own. Files at web addresses are fetched

@@ -83,7 +83,13 @@ export async function watch(launch: Launch, options: WatchOptions, words: Transl
   if (options.shells.length > 0) engine.windows.expect();
   turn[Symbol.dispose]();
   void interrupted().then(() => engine.quit());
-  for (const name of options.shells) if (await keepWindow(engine, name, launch, window)) return;
+  for (const name of options.shells) {
+    if (!(await keepWindow(engine, name, launch, window))) continue;
+    if (!engine.isRecording || engine.isQuitting) return;
+    console.error(words.t('cli.goes-on'));
+    await engine.quitting;
+    return;
+  }
   if (options.insist) throw new YaguraError('shell-failed', { shell: process.env.YAGURA_SHELL! });
   engine.windows.expectNone();
   printAddress(engine.address(launch), options, words);

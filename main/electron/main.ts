@@ -17,12 +17,13 @@ import {
   session,
 } from 'electron';
 import Store from 'electron-store';
-import { DESKTOP_CHANNELS, type PickKind, type NativeMenuItem } from '../../common/api/desktop.ts';
+import { DESKTOP_CHANNELS, type PickKind, type NativeMenuItem, type TrayWords } from '../../common/api/desktop.ts';
 import { messageOf } from '../../common/errors.ts';
 import { isAddress } from '../../common/recording.ts';
 import { dataFolder } from '../paths.ts';
 import { type ElectronOptions, SHELL_OPTIONS_VARIABLE } from '../shell/electron.ts';
 import { launch } from './launcher.ts';
+import { keepInTray } from './tray.ts';
 
 /** `yagura` starts the shell on its engine. An installed app is started by the system, and starts the engine itself. */
 const given = process.env[SHELL_OPTIONS_VARIABLE];
@@ -106,6 +107,8 @@ function serve(window: BrowserWindow): void {
   ipcMain.on(DESKTOP_CHANNELS.onTop, (event, onTop: boolean) => {
     if (fromPage(event)) for (const each of BrowserWindow.getAllWindows()) each.setAlwaysOnTop(onTop);
   });
+  const setTray = keepInTray(window, () => window.webContents.send(DESKTOP_CHANNELS.command, ['quit']));
+  ipcMain.on(DESKTOP_CHANNELS.tray, (event, words: TrayWords | null) => fromPage(event) && setTray(words));
   const native = ({ run, label, checked, items, enabled = true }: NativeMenuItem): MenuItemConstructorOptions => {
     if (items) return { label, submenu: items.map(native) };
     // Full screen needs a user's gesture, which a native menu does not give the page.
@@ -192,7 +195,7 @@ async function start(): Promise<void> {
     grant(
       isOurs(details.requestingUrl) &&
         (PERMISSIONS.includes(permission) ||
-          (permission === 'media' && 'mediaTypes' in details && !details.mediaTypes?.length)),
+          (permission === 'media' && 'mediaTypes' in details && !details.mediaTypes?.includes('video'))),
     ),
   );
   const address = given ? options.address : await launch(waiting.splice(0), () => app.quit());
@@ -205,7 +208,7 @@ async function start(): Promise<void> {
   if (given) return;
   show = (paths) => {
     if (window.isMinimized()) window.restore();
-    window.focus();
+    window.show();
     if (paths.length > 0) window.webContents.send(DESKTOP_CHANNELS.command, ['add', ...paths]);
   };
   show(waiting);

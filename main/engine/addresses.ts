@@ -14,7 +14,7 @@ const secretsSchema = z.object({ url: z.string(), password: z.string() });
 type Secrets = z.infer<typeof secretsSchema>;
 
 /** A login is good for every stream of the same host, port and user. */
-const accountOf = (shown: string): string => /^[^/]*\/\/[^/?]*/.exec(shown)![0];
+export const accountOf = (shown: string): string => /^[^/]*\/\/[^/?]*/.exec(shown)![0];
 const hostOf = (shown: string): string => accountOf(shown).replace(/\/\/.*@/, '//');
 const recordOf = (value: unknown): Record<string, unknown> => Object(value ?? {}) as Record<string, unknown>;
 
@@ -107,6 +107,12 @@ export class Addresses {
     this.stores[0].update({ history });
     this.stores[1].update({ [address]: undefined });
     this.pin(address, undefined);
+  }
+
+  forgetLogins(addresses: string[]): void {
+    for (const address of addresses) this.#entered.delete(address);
+    if (addresses.length > 0)
+      this.stores[1].update(Object.fromEntries(addresses.map((address) => [address, undefined])));
   }
 
   pin(shown: string, fingerprint: string | undefined): void {

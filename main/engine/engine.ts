@@ -20,26 +20,30 @@ import { usualCaptureFolder } from './captures.ts';
 import { Corrections } from './corrections.ts';
 import { browse, places } from './folders.ts';
 import { Guard } from './guard.ts';
+import type { Handlers } from './handlers.ts';
 import { announce, socketRpc, withdraw } from './instance.ts';
 import { Jobs } from './jobs.ts';
 import { readKeyFile } from './keys.ts';
+import { Library } from './library.ts';
 import { KeptLists } from './lists.ts';
 import { Log } from './log.ts';
 import { Recovery } from './recovery.ts';
 import { reviewApi } from './review.ts';
 import { listen } from './server.ts';
 import { readSettings, SETTINGS_VERSION } from './settings.ts';
+import { Site } from './site/site.ts';
 import { Store } from './store.ts';
 import { Streams } from './streams.ts';
 import { Windows } from './windows.ts';
 
 const EARLY_MS = 10_000;
-const TAKES_ADDRESSES = /^(add|open|remove|share|(open|forget)-address)$/;
+const TAKES_ADDRESSES = /^(add|open|remove|share|(open|forget)-address|add-device|record.*|stop-recording|trigger)$/;
 
 /** The part of Yagura that can read files: one for each data folder, with or without a window. */
 export class Engine {
   readonly windows = new Windows();
   readonly log: Log;
+  isQuitting = false;
   readonly #home: string;
   readonly #guard = new Guard();
   readonly #settings: Store;
@@ -50,6 +54,8 @@ export class Engine {
   readonly #streams: Streams;
   readonly #jobs: Jobs;
   readonly #recovery: Recovery;
+  readonly #library: Library;
+  readonly #site: Site;
   readonly #quit = Promise.withResolvers<undefined>();
   #server: Server | undefined;
   #launch: Launch = { paths: [] };
@@ -74,9 +80,27 @@ export class Engine {
       demoProgress: (done) => void this.windows.newest?.demoProgress.asEvent(done),
       motionProgress: (source, done) => void this.windows.newest?.motionProgress.asEvent(source, done),
     });
-    this.#streams = new Streams(home, events);
+    this.#streams = new Streams(home, { ...events, died: () => void this.#site.recordings.resume() });
+    this.#library = new Library(home, {
+      ...events,
+      changed: () => void this.windows.newest?.libraryChanged.asEvent(),
+      events: (query) => this.#site.namedEvents(query),
+      bookmarks: () => this.#lists.values.bookmarks,
+    });
+    this.#site = new Site(home, {
+      log: events.log,
+      streams: this.#streams,
+      library: this.#library,
+      eventDays: () => readSettings(this.#settings.values).eventDays,
+      changed: () => void this.windows.newest?.siteChanged.asEvent(),
+      happened: (event) => void this.windows.newest?.happened.asEvent(event),
+    });
+    this.#streams.listen(this.#site.events);
     this.#jobs = new Jobs(home, { ...events, ...this.#streams.addresses.events }, true);
-    this.#jobs.on('changed', (job) => void this.windows.newest?.jobChanged.asEvent(job));
+    this.#jobs.on('changed', (job) => {
+      void this.windows.newest?.jobChanged.asEvent(job);
+      if (job.state === 'done' && job.kind !== 'verify') this.#library.audit('exported', job.path);
+    });
     this.windows.on(
       'closed',
       () => void (this.windows.newest ?? this.#streams.shares.stopDesktops().catch(() => undefined)),
@@ -97,6 +121,8 @@ export class Engine {
       refusal,
     });
     announce(home, engine.#port, engine.#guard.secret);
+    engine.#site.start();
+    engine.#library.start();
     engine.log.write('info', `Yagura ${version()} started on Node ${process.version}, ${process.platform}`);
     return engine;
   }
@@ -106,7 +132,13 @@ export class Engine {
     return this.#quit.promise;
   }
 
+  /** It has work to go on with when its window closes. */
+  get isRecording(): boolean {
+    return this.#site.recordings.isArmed;
+  }
+
   quit(): void {
+    this.isQuitting = true;
     const end = () => this.#quit.resolve(undefined);
     // An engine with no window must not take what a crash left for the next.
     (this.windows.newest ? this.#recovery.close() : Promise.resolve()).then(end, end);
@@ -133,7 +165,8 @@ export class Engine {
 
   async [Symbol.asyncDispose](): Promise<void> {
     withdraw(this.#home);
-    await this.#jobs[Symbol.asyncDispose]();
+    await Promise.all([this.#jobs, this.#site].map((part) => part[Symbol.asyncDispose]()));
+    await this.#library[Symbol.asyncDispose]();
     this.#media[Symbol.dispose]();
     this.#streams[Symbol.dispose]();
     this.#server?.close();
@@ -170,7 +203,11 @@ export class Engine {
     const api = this.#api(() => caller);
     const checked = Object.entries(ENGINE_ARGUMENTS).map(([name, schema]) => [
       name,
-      (...args: unknown[]) => (api[name as keyof EngineApi] as (...args: unknown[]) => unknown)(...schema.parse(args)),
+      (...given: unknown[]) => {
+        const args = schema.parse(given);
+        this.#site.lock.check(name as keyof EngineApi, args);
+        return (api[name as keyof EngineApi] as (...args: unknown[]) => unknown)(...args);
+      },
     ]);
     const caller = socketRpc<WindowApi>(socket, Object.fromEntries(checked) as object, (error, method) => {
       if (!(error instanceof YaguraError)) this.log.write('error', `${method}: ${(error as Error).stack}`);
@@ -183,6 +220,13 @@ export class Engine {
       ...reviewApi(this.#media, this.#streams, this.#lists, this.#cameras),
       ...this.#streams.api,
       ...this.#jobs.api,
+      ...this.#site.api,
+      ...this.#library.api,
+      startShare: async (request) => {
+        const share = await this.#streams.shares.start(request);
+        this.#library.audit('shared', share.name);
+        return share;
+      },
       hello: () => {
         const recovered = this.windows.newest ? null : this.#recovery.take();
         this.windows.add(caller());
@@ -196,6 +240,7 @@ export class Engine {
             this.#settings,
             this.#corrections.store,
             this.#cameras.store,
+            this.#site.store,
             ...this.#lists.stores,
             ...this.#streams.addresses.stores,
           ].flatMap((store) => store.setAside ?? []),
@@ -235,10 +280,3 @@ export class Engine {
     };
   }
 }
-
-/** An API as its own side implements it, where an answer need not be a promise. */
-type Handlers<Api> = {
-  [Name in keyof Api]: Api[Name] extends (...args: infer Args) => Promise<infer Result>
-    ? (...args: Args) => Result | Promise<Result>
-    : never;
-};

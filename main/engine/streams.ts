@@ -1,5 +1,6 @@
 import { addressName } from '../../common/address.ts';
 import type { LiveApi } from '../../common/api/live.ts';
+import type { KeepingEvents } from '../live-process/api.ts';
 import { type HostEvents, type LiveHost, ProcessHost } from '../media-process/host.ts';
 import { Addresses } from './addresses.ts';
 import { Shares } from './shares.ts';
@@ -12,15 +13,22 @@ export class Streams {
   readonly addresses: Addresses;
   readonly host: LiveHost;
   readonly shares: Shares;
+  readonly #events: HostEvents;
 
-  constructor(home: string, events: Pick<HostEvents, 'log' | 'broken'>) {
+  constructor(home: string, events: HostEvents) {
     const addresses = (this.addresses = new Addresses(home));
-    this.host = new ProcessHost('live', home, {
+    this.#events = {
       ...events,
       ...addresses.events,
-      died: () => void setTimeout(() => void this.shares.restore(), RESTORE_MS).unref(),
-    });
+      died: () => void setTimeout(() => void (events.died?.(), this.shares.restore()), RESTORE_MS).unref(),
+    };
+    this.host = new ProcessHost('live', home, this.#events);
     this.shares = new Shares(this.host, addresses);
+  }
+
+  /** Before the process starts. */
+  listen(events: KeepingEvents): void {
+    Object.assign(this.#events, events);
   }
 
   get api(): LiveApi {

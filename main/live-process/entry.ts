@@ -2,11 +2,14 @@
 import { once } from 'node:events';
 import { join } from 'node:path';
 import type { Shot } from '../../common/api/dewarp.ts';
+import type { Remote } from '../../common/api/rpc.ts';
 import { YaguraError } from '../../common/errors.ts';
 import type { Source } from '../../common/recording.ts';
 import { snapshot } from '../../media/snapshot.ts';
+import type { OnPin } from '../../streaming/connect.ts';
 import { Hubs } from '../../streaming/hubs.ts';
 import { listDevices } from '../../streaming/inputs/capture.ts';
+import { fetchArchive } from '../../streaming/record/archive.ts';
 import { Replay } from '../../streaming/replay.ts';
 import { listInterfaces } from '../../streaming/share/listeners.ts';
 import { Sharing } from '../../streaming/share/sharing.ts';
@@ -14,17 +17,18 @@ import { newRemapper, opening, options, scaler, serveParent, turns } from '../me
 import { Links } from '../media-process/link.ts';
 import { Viewer } from '../media-process/viewer.ts';
 import { built } from '../paths.ts';
-import type { LiveProcessApi } from './api.ts';
+import type { LiveParentApi, LiveProcessApi } from './api.ts';
+import { Keeper } from './keeper.ts';
 import { LiveReader } from './live-reader.ts';
 
 /** Enough that a picture which is shown late has come. */
 const REORDERED = 4;
 
 const log = (text: string): void => void parent.log.asEvent(text);
-const hubs = new Hubs({
-  downloads: join(options.home, 'downloads'),
-  onPin: ({ shown }, fingerprint) => void parent.pinned.asEvent(shown, fingerprint),
-});
+const onPin: OnPin = ({ shown }, fingerprint) => void parent.pinned.asEvent(shown, fingerprint);
+const hubs = new Hubs({ downloads: join(options.home, 'downloads'), onPin });
+const keeper = new Keeper(hubs, () => parent);
+const fetches = new Map<string, AbortController>();
 const sharing = new Sharing({ hubs, opening, newRemapper, assets: built('viewer') });
 const replays = new Map<string, Replay>();
 const lease = async ({ path }: Source) => hubs.lease(await parent.access(path));
@@ -104,9 +108,17 @@ const api: Omit<LiveProcessApi, 'useKeys'> = {
   stopShare: (id) => Promise.resolve(sharing.stop(id)),
   feedShare: (id, bytes) => Promise.resolve().then(() => sharing.feed(id, bytes)),
   shares: () => Promise.resolve(sharing.states()),
+  keep: (all) => keeper.keep(all),
+  fetchArchive(id, plan) {
+    const { signal } = fetches.set(id, new AbortController()).get(id)!;
+    return fetchArchive(plan, onPin, (news) => void parent.archiveNews.asEvent(id, news), signal).finally(() =>
+      fetches.delete(id),
+    );
+  },
+  cancelArchive: (id) => Promise.resolve(fetches.get(id)?.abort()),
 };
 
-const parent = serveParent(
+const parent: Remote<LiveParentApi> = serveParent<LiveParentApi>(
   api,
   new Links(
     (id, source, send) => new LiveReader(id, source, lease(source), { scaler, turns, log, replays }, send),

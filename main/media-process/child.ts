@@ -30,9 +30,9 @@ export const opening: OpenOptions = { cache, keys: [] };
 export const turns = new Turns(options);
 
 /** Answers the parent's calls with `api`, and gives pages' sockets to `links`. */
-export function serveParent(api: object, links?: Links): Remote<ParentApi> {
+export function serveParent<Parent extends ParentApi = ParentApi>(api: object, links?: Links): Remote<Parent> {
   const own: ChildApi = { useKeys: (keys) => Promise.resolve(void (opening.keys = keys)) };
-  const parent = connectRpc<ParentApi>(
+  const parent = connectRpc<Parent>(
     { ...api, ...own },
     {
       send: (message) => process.send!(message),
@@ -49,6 +49,6 @@ export function serveParent(api: object, links?: Links): Remote<ParentApi> {
   if (!process.connected) end();
   // Ctrl+C reaches the whole process group. The parent decides what ends.
   process.on('SIGINT', () => undefined);
-  void parent.ready.asEvent();
+  void (parent as unknown as Remote<ParentApi>).ready.asEvent();
   return parent;
 }

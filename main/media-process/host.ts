@@ -8,16 +8,16 @@ import { connectRpc, type Remote } from '../../common/api/rpc.ts';
 import { type Problem, YaguraError } from '../../common/errors.ts';
 import { MAX_KEYS } from '../../common/limits.ts';
 import type { JobProcessApi } from '../job-process/api.ts';
-import type { LiveProcessApi } from '../live-process/api.ts';
+import type { LiveParentApi, LiveProcessApi } from '../live-process/api.ts';
 import { built } from '../paths.ts';
-import type { ChildApi, Handover, MediaApi, MediaOptions, ParentApi } from './api.ts';
+import type { ChildApi, Handover, MediaApi, MediaOptions } from './api.ts';
 
 /** A recording is refused once the process has died this often while working on nothing else. */
 const STRIKES = 3;
 const RETRY_MS = 30_000;
 const ignore = (): void => undefined;
 
-export interface HostEvents extends Partial<Omit<ParentApi, 'ready'>> {
+export interface HostEvents extends Partial<Omit<LiveParentApi, 'ready'>> {
   log(text: string): void;
   /** The process cannot start at all, which no recording is to blame for. */
   broken(problem: Problem): void;

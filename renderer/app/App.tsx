@@ -7,6 +7,7 @@ import { PlaylistPanel } from '../playlist/PlaylistPanel.tsx';
 import { DesktopBanner, SharesPanel } from '../shares/SharesPanel.tsx';
 import { CamerasPanel } from '../site/CamerasPanel.tsx';
 import { EventsPanel } from '../site/EventsPanel.tsx';
+import { DesktopRecording } from '../site/Recording.tsx';
 import { TileGrid } from '../tiles/TileGrid.tsx';
 import { Timeline } from '../timeline/Timeline.tsx';
 import { TransportBar } from '../transport/TransportBar.tsx';
@@ -47,6 +48,7 @@ export function App() {
         {!bare && showPlaylist && <Side />}
         <main className="app-stage">
           <DesktopBanner />
+          <DesktopRecording />
           {!wall && <Offer />}
           <TileGrid pane={player.grid.panes[0]!} />
           <Notices />

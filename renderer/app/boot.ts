@@ -14,7 +14,8 @@ import { addToPlaylist, keepPlaylist } from '../playlist/list.ts';
 import { addPaths, launch } from '../playlist/opening.ts';
 import { carryOn } from '../playlist/order.ts';
 import { refreshShares } from '../shares/shares.ts';
-import { refreshSite } from '../site/site.ts';
+import { followSite } from '../site/follow.ts';
+import { site } from '../site/site.ts';
 import { keepForRecovery } from '../workspace/recovery.ts';
 import { desktop, engine, engineGone, logError, windowApi } from './engine.ts';
 import { player } from './player.ts';
@@ -83,7 +84,7 @@ async function start(): Promise<void> {
   keepForRecovery();
   followAddresses();
   followLibrary();
-  await refreshSite();
+  await followSite();
   refreshShares().catch(reportError);
   refreshJobs().catch(reportError);
   for (const file of welcome.setAside) notify(ui().words.t('app.set-aside', { file }), true);
@@ -91,6 +92,8 @@ async function start(): Promise<void> {
   const launched = launch(welcome.launch);
   setUi({ phase: 'ready' });
   await launched;
+  const { startLayout } = site();
+  if (startLayout !== null && welcome.launch.paths.length === 0) await execute('open-layout', [startLayout]);
   // A wall has no bar to offer it on, and often nobody to ask.
   if (ui().wall && ui().recovered && player.all.length === 0) {
     await execute('recover', []);
@@ -123,7 +126,6 @@ export async function boot(): Promise<void> {
   windowApi.launch = (next) => started.then(() => launch(next));
   windowApi.motionProgress = showMotionProgress;
   windowApi.libraryChanged = refreshLibrary;
-  windowApi.siteChanged = () => void refreshSite().catch(() => undefined);
   windowApi.jobChanged = showJob;
   windowApi.report = (problem) => reportError(fromProblem(problem));
   windowApi.demoProgress = (done) => ui().demoProgress !== null && setUi({ demoProgress: done });

@@ -8,11 +8,12 @@ import type { MakingKind } from '../../common/api/making.ts';
 import {
   chooseLanguage,
   DEFAULT_SETTINGS,
+  isGuardedSetting,
   type SettingPage,
   type Settings,
   type SIDES,
 } from '../../common/api/settings.ts';
-import { type ErrorCode, toProblem } from '../../common/errors.ts';
+import { type ErrorCode, toProblem, YaguraError } from '../../common/errors.ts';
 import type { Source } from '../../common/recording.ts';
 import { createTranslator, type Translator } from '../../locales/translator.ts';
 import type { Series } from '../capture/series.ts';
@@ -50,6 +51,9 @@ export interface UiState {
   settings: Settings;
   words: Translator;
   wall: boolean;
+  /** The password lock bars changes. */
+  locked: boolean;
+  patrolling: boolean;
   fullscreen: boolean;
   playlist: Source[];
   /** The paths in it at which nothing was found. */
@@ -90,6 +94,8 @@ export const useUi = create<UiState>(() => ({
   settings: DEFAULT_SETTINGS,
   words: createTranslator(chooseLanguage('auto', navigator.language)),
   wall: false,
+  locked: false,
+  patrolling: false,
   fullscreen: false,
   playlist: [],
   missing: new Set(),
@@ -133,6 +139,7 @@ let unsaved: { changes: Partial<Settings>; saved: Promise<void> } | undefined;
 
 /** Takes effect at once. Changes in quick succession, as from a slider, are saved together. */
 export function changeSettings(changes: Partial<Settings>, stored = changes): Promise<void> {
+  if (ui().locked && Object.keys(changes).some(isGuardedSetting)) return Promise.reject(new YaguraError('locked'));
   setUi({ settings: { ...ui().settings, ...changes } });
   if (changes.language) setLanguage(changes.language);
   unsaved ??= {

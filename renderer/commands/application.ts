@@ -9,7 +9,7 @@ import { player } from '../app/player.ts';
 import { changeSettings, setUi, ui } from '../app/store.ts';
 import { dewarpNow } from '../dewarp/dewarping.ts';
 import type { Tile } from '../player/tile.ts';
-import { type Handlers, isWatching, setting, switchOf } from './command.ts';
+import { type Handlers, isWatching, setting, switchOf, unlessLocked } from './command.ts';
 import { assignKey } from './hotkeys.ts';
 
 const instant = (reading: ReadingMs, offsetMinutes: number) =>
@@ -90,7 +90,7 @@ export const application = {
   language: setting('language'),
   decoder: setting('decoder'),
   'hardware-decoding': switchOf('hardwareDecoding'),
-  settings: { run: (page = 'general') => setUi({ dialog: { kind: 'settings', page } }) },
+  settings: { run: unlessLocked((page = 'general') => setUi({ dialog: { kind: 'settings', page } })) },
   restore: { run: (page) => changeSettings(SETTING_PAGES[page]) },
   hotkey: {
     async run(key, command, ...words) {

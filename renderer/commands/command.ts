@@ -39,6 +39,14 @@ export const switchOf = (
     (on) => changeSettings({ [name]: on }),
   );
 
+/** For a command that opens a dialog, whose changes would only be refused at its end. */
+export const unlessLocked =
+  <Args extends unknown[], Result>(run: (...args: Args) => Result) =>
+  (...args: Args): Result => {
+    if (ui().locked) throw new YaguraError('locked');
+    return run(...args);
+  };
+
 /** Commands count the items of a list from 1. */
 export function nth<Item>(items: Item[], number: number, missing: ErrorCode): Item {
   if (number > items.length) throw new YaguraError(missing, { number });

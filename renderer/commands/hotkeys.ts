@@ -24,6 +24,7 @@ const USUAL_KEYS: Record<string, string[] | undefined> = {
   capture: ['Shift+C'], 'copy-picture': ['Ctrl+C'], print: ['Ctrl+P'], clip: ['E'], export: ['Ctrl+E'],
 
   'layout 1': ['1'], 'layout 4': ['2'], 'layout 9': ['3'], 'layout 16': ['4'], 'layout 6': ['5'], 'layout 8': ['7'],
+  ...Object.fromEntries([1, 2, 3, 4, 5, 6, 7, 8, 9].map((number) => [`open-layout ${number}`, [`Ctrl+${number}`]])), lock: ['Ctrl+L'],
   'select-next': ['N'], enlarge: ['Enter'], fullscreen: ['F', 'F11'], playlist: ['P'], details: ['I'],
   'zoom-in': ['+', '='], 'zoom-out': ['-'], 'zoom-fit': ['0'],
 };

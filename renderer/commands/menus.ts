@@ -15,7 +15,9 @@ import { ui, useUi } from '../app/store.ts';
 import type { Call } from './command.ts';
 import { deviceItems } from './devices.ts';
 import { libraryItems } from './library.ts';
+import { recorderItems } from './recorder.ts';
 import { statusOf } from './registry.ts';
+import { layoutItems, listItems } from './site.ts';
 
 /** A call with a name. Most take their command's title. */
 export interface Action {
@@ -167,7 +169,9 @@ export const MENUS: Submenu[] = [
   ] },
   { label: 'menu.live', items: [
     ...items('open-address', 'edit-address', 'go-live', 'live-readout'), null,
-    { label: 'menu.control', items: () => deviceItems() }, null,
+    choice('side', 'cameras'), ...items('new-device', 'discover', 'archive'), { label: 'menu.camera-list', items: () => listItems() },
+    { label: 'menu.control', items: () => deviceItems() }, { label: 'menu.recording', items: () => recorderItems() },
+    { label: 'layouts.title', items: () => layoutItems() }, choice('side', 'events'), { label: 'lock.title', items: items('lock', 'unlock', 'set-lock') }, null,
     ...items('new-share'), choice('side', 'shares'), ...items('stop-desktop', 'clear-shares'),
   ] },
   { label: 'menu.view', items: [
@@ -193,7 +197,7 @@ const UNLISTED: MenuItem[] = [
   oneOf('language', choices('language', ['auto', 'en', 'ja'])),
   oneOf('decoder', choices('decoder', ['auto', 'engine'])),
   oneOf('dewarp-with', choices('dewarp-with', DEWARP_WITH)),
-  ...items('hardware-decoding', 'join-files', 'recover', 'cancel'),
+  ...items('hardware-decoding', 'join-files', 'recover', 'event-settings', 'cancel'),
 ];
 
 /** The actions in those items at any depth, each with a title that stands by itself. */

@@ -16,8 +16,10 @@ import { picture } from './picture.ts';
 import { playback } from './playback.ts';
 import { playlist } from './playlist.ts';
 import { ptz } from './ptz.ts';
+import { recorder } from './recorder.ts';
 import { recording } from './recording.ts';
 import { rig } from './rig.ts';
+import { siteCommands } from './site.ts';
 import { view } from './view.ts';
 
 let handlers: Handlers | undefined;
@@ -40,6 +42,8 @@ const allHandlers = (): Handlers =>
     ...analysis,
     ...live,
     ...making,
+    ...siteCommands,
+    ...recorder,
     ...devices,
     ...library,
     ...view,

@@ -32,6 +32,10 @@ export interface MotionSearch extends MotionQuery {
 export const onWindowClock = (start: Start, siteOffsetMinutes: number): ReadingMs =>
   toReading(start.at, start.known === 'reading' ? start.offsetMinutes : siteOffsetMinutes);
 
+/** What the user calls the cameras at those addresses. */
+export const streamNames = new Map<string, string>();
+export const nameOfSource = (path: string): string => streamNames.get(path) ?? sourceName(path);
+
 /** A picture later than this is left over from before a seek, or from a tile that has stopped. */
 const MOST_OVERDUE_MS = 1500;
 
@@ -77,7 +81,7 @@ export class Tile {
   }
 
   get name(): string {
-    return sourceName(this.source.path);
+    return nameOfSource(this.source.path);
   }
 
   get video(): VideoInfo | null {

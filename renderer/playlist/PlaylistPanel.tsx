@@ -13,7 +13,7 @@ import {
 import { ContextMenu, DropdownMenu } from 'radix-ui';
 import { type KeyboardEvent, useEffect, useMemo, useState } from 'react';
 import { PLAY_ORDERS } from '../../common/api/settings.ts';
-import { isAddress, type Source, sourceKey, sourceName } from '../../common/recording.ts';
+import { isAddress, type Source, sourceKey } from '../../common/recording.ts';
 import { player, ticked, usePlayer, useReadout } from '../app/player.ts';
 import { SidePane } from '../app/SidePane.tsx';
 import { reportError, setUi, useUi, useWords } from '../app/store.ts';
@@ -23,6 +23,7 @@ import { CommandButton } from '../controls/CommandButton.tsx';
 import { FileName } from '../controls/FileName.tsx';
 import { MenuContent } from '../controls/MenuItems.tsx';
 import { RowList } from '../controls/RowList.tsx';
+import { nameOfSource } from '../player/tile.ts';
 import { Preview } from '../previews/Preview.tsx';
 import { startDrag } from '../tiles/dragging.ts';
 import { filtered, survey, surveyed } from './filter.ts';
@@ -60,7 +61,7 @@ function Entry({ source, entry, slot }: { source: Source; entry: number; slot: n
       )}
       {slot >= 0 && <span className="number">{slot + 1}</span>}
       <div>
-        <FileName name={sourceName(path)} />
+        <FileName name={nameOfSource(path)} />
         {notes.some(Boolean) && (
           <small className={missing ? 'danger' : 'dim'}>{notes.filter(Boolean).join(' · ')}</small>
         )}

@@ -193,24 +193,22 @@ export async function openPath(path: string, channel: number, slot: number): Pro
   await Promise.all([openInSlot(found.find(({ spare }) => !spare)!.source, slot), noteRecent([path])]);
 }
 
+/** The new tile keeps all that the user has set. */
+export function replaceTile(tile: Tile, source: Source): Tile {
+  const { view, overlayFiles, edits, dewarp, dewarped, partners } = tile;
+  const next = player.open(player.grid.slotOf(tile), source, tile.correctionMs);
+  Object.assign(next, { view, overlayFiles, edits, dewarp, dewarped, partners });
+  for (const host of player.all) host.partners = host.partners.map((old) => (old === tile ? next : old));
+  return next;
+}
+
 /** Puts another reading of the same footage in each tile's place. One that was paused stays on its frame. */
 export async function reopen(changes: [Tile, Source][]): Promise<Tile[]> {
   const open = changes.filter(([tile]) => player.grid.slotOf(tile) >= 0);
   const [held] = open.flatMap(([tile], i) =>
     tile.footage && !player.transportOf(tile).playing ? [{ i, frame: tile.showing.frame }] : [],
   );
-  const tiles = open.map(([tile, source]) =>
-    Object.assign(player.open(player.grid.slotOf(tile), source, tile.correctionMs), {
-      view: tile.view,
-      overlayFiles: tile.overlayFiles,
-      edits: tile.edits,
-      dewarp: tile.dewarp,
-      dewarped: tile.dewarped,
-      partners: tile.partners,
-    }),
-  );
-  for (const host of player.all)
-    host.partners = host.partners.map((old) => tiles[open.findIndex(([tile]) => tile === old)] ?? old);
+  const tiles = open.map(([tile, source]) => replaceTile(tile, source));
   forgetFailedPreviews();
   await opened(tiles);
   addToPlaylist(tiles.filter((tile) => tile.footage ?? tile.live).map((tile) => tile.source));

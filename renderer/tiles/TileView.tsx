@@ -13,6 +13,7 @@ import { useGestures } from '../picture/use-gestures.ts';
 import type { Cell } from '../player/grid.ts';
 import { gammaFilterId } from '../player/screen.ts';
 import type { Tile } from '../player/tile.ts';
+import { RecordButton, RecordingMark } from '../site/Recording.tsx';
 import { startDrag, useDropTarget } from './dragging.ts';
 import { TileMessage } from './TileMessage.tsx';
 
@@ -95,6 +96,7 @@ function Caption({ tile, slot }: { tile: Tile; slot: number }) {
           {t(tile.source.held ? 'live.held-badge' : 'live.badge')}
         </span>
       )}
+      {tile.live && <RecordingMark tile={tile} />}
       <FileName name={tile.name} />
       {info && info.channels > 1 && <span>· {tile.source.channel}</span>}
       <TileClock tile={tile} />
@@ -169,6 +171,7 @@ export function TileView({ tile }: { tile: Tile }) {
       <Caption tile={tile} slot={slot} />
       <div className="tile-tools">
         {tile.source.held && <CommandButton call={['go-live', number]} icon={<Radio />} onTile />}
+        {tile.live?.video && <RecordButton tile={tile} />}
         {tile.video && <CommandButton call={['capture', number]} icon={<Camera />} onTile />}
         {tile.footage && !tile.live && <CommandButton call={['correct-clock', number]} icon={<Clock />} onTile />}
         {pane.layout > 1 && (

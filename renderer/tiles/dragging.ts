@@ -1,7 +1,7 @@
 import { type DragEvent, useState } from 'react';
 import { run } from '../commands/registry.ts';
 
-type Dragged = { entry: number } | { slot: number };
+type Dragged = { entry: number } | { slot: number } | { camera: string };
 
 const TYPE = 'application/x-yagura';
 
@@ -26,6 +26,7 @@ export function useDropTarget(slot: number) {
       if (!event.dataTransfer.types.includes(TYPE)) return;
       const dragged = JSON.parse(event.dataTransfer.getData(TYPE)) as Dragged;
       if ('slot' in dragged) run('swap', String(dragged.slot + 1), String(slot + 1));
+      else if ('camera' in dragged) run('open-camera', dragged.camera, String(slot + 1));
       else run('open-entry', String(dragged.entry), String(slot + 1));
     },
   };

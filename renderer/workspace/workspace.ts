@@ -4,7 +4,7 @@ import { PLAIN_VIEW } from '../../common/view.ts';
 import { engine } from '../app/engine.ts';
 import { player } from '../app/player.ts';
 import { notify, reportError, setUi, ui } from '../app/store.ts';
-import { closeOtherWindows, openWindow } from '../app/windows.ts';
+import { closeOtherWindows, closeWindow, openWindow } from '../app/windows.ts';
 import { setBookmarks } from '../bookmarks/bookmarks.ts';
 import { dewarpNow } from '../dewarp/dewarping.ts';
 import { Tile } from '../player/tile.ts';
@@ -70,19 +70,16 @@ async function keepDate(tile: Tile, datedAt: number | undefined): Promise<void> 
   notify(ui().words.t('app.dates-changed'));
 }
 
-/** Takes the place of what is open, and stands paused where it was saved. Its bookmarks join the user's own. */
-export async function openWorkspace(path: string): Promise<void> {
-  const { windows, selected, sync, playlist, bookmarks } = await engine.readWorkspace(path);
+/** They take the place of what is open. */
+export async function placeWindows(windows: Workspace['windows'], sync: boolean) {
   const { grid } = player;
   player.close(...player.all);
-  closeOtherWindows();
-  setUi({ playlist: [] });
-  addToPlaylist(playlist);
+  for (const { pane } of ui().windows.slice(windows.length - 1)) closeWindow(pane);
   await player.setSynced(sync);
 
   const placed = [];
   for (const [i, { layout, tiles }] of windows.entries()) {
-    const pane = i === 0 ? grid.panes[0] : await openWindow().catch(reportError);
+    const pane = grid.panes[i] ?? (await openWindow().catch(reportError));
     if (!pane) break;
     for (const saved of tiles) {
       const tile = player.open(grid.firstSlotOf(pane) + saved.slot, saved.source, saved.offsetMs);
@@ -104,16 +101,29 @@ export async function openWorkspace(path: string): Promise<void> {
     const partners = dewarping?.partners.map((at) => all[at] ?? new Tile(0, tile.source));
     if (dewarping) Object.assign(tile, { dewarp: dewarping.dewarp, dewarped: dewarping.on, partners });
   }
+  return placed;
+}
+
+/** Takes the place of what is open, and stands paused where it was saved. Its bookmarks join the user's own. */
+export async function openWorkspace(path: string): Promise<void> {
+  const { windows, selected, sync, playlist, bookmarks } = await engine.readWorkspace(path);
+  const { grid } = player;
+  closeOtherWindows();
+  setUi({ playlist: [] });
+  addToPlaylist(playlist);
+  const placed = await placeWindows(windows, sync);
+  const all = placed.map(({ tile }) => tile);
   await player.arrange(() => (grid.selected = Math.min(selected, grid.slots.length - 1)));
 
   const theirs = new Set(bookmarks.map(({ id }) => id));
   // A note that was changed here since the workspace was saved is the newer one.
   const notes = new Map(ui().bookmarks.map(({ id, note }) => [id, note]));
-  await setBookmarks([
-    ...ui().bookmarks.filter(({ id }) => !theirs.has(id)),
-    ...bookmarks.map((each) => ({ ...each, note: notes.get(each.id) ?? each.note })),
-  ]);
-  for (const { source, offsetMs } of placed) await saveCorrection(source, { offsetMs });
+  if (!ui().locked)
+    await setBookmarks([
+      ...ui().bookmarks.filter(({ id }) => !theirs.has(id)),
+      ...bookmarks.map((each) => ({ ...each, note: notes.get(each.id) ?? each.note })),
+    ]);
+  for (const { source, offsetMs } of ui().locked ? [] : placed) await saveCorrection(source, { offsetMs });
   if (path !== ui().welcome?.recovered) await noteRecent([path]);
   setUi({ recovered: null });
 

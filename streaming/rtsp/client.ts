@@ -12,13 +12,24 @@ import { bindPair, portsOf } from './udp.ts';
 
 const MOST_REDIRECTS = 3;
 const UNSUPPORTED_TRANSPORT = 461;
+const REPLAY = 'onvif-replay';
 const REFUSALS: Record<number, ErrorCode | undefined> = {
   400: 'no-stream',
   403: 'wrong-login',
   404: 'no-stream',
   451: 'no-stream',
   454: 'no-stream',
+  457: 'archive-empty',
+  551: 'no-archive',
 };
+
+/** Asks a recorder for its archive. */
+export interface Rewind {
+  range?: string;
+  onvif: boolean;
+  /** How far the times that it states are ahead of UTC. */
+  aheadMs: number;
+}
 
 /** One connection to a camera, from DESCRIBE to its end. */
 class Session {
@@ -28,9 +39,11 @@ class Session {
   readonly #cleanup = new DisposableStack();
   readonly #channels = new Map<number, (data: Buffer) => void>();
   readonly #greetings: (() => void)[] = [];
+  readonly #rewind: Rewind | undefined;
   #timeoutSeconds = 60;
 
-  constructor(socket: Socket, access: Access) {
+  constructor(socket: Socket, access: Access, rewind?: Rewind) {
+    this.#rewind = rewind;
     this.#socket = socket;
     this.#name = addressName(access.shown);
     this.#connection = new RtspConnection(socket, access, this.#name);
@@ -44,7 +57,11 @@ class Session {
     if (described.status >= 300 && described.status < 400 && described.headers.has('location'))
       return described.headers.get('location')!;
     const description = readDescription(this.#checked(described), url, this.#name);
-    const reception = new Reception(description, sink);
+    const reception = new Reception(
+      description,
+      sink,
+      this.#rewind?.onvif ? { ended: () => this.#socket.destroySoon() } : undefined,
+    );
 
     const setUp = (name: TrackName) => this.#setUp(name, description, transport, reception);
     let video = await setUp('video');
@@ -63,8 +80,17 @@ class Session {
       metadata,
     });
 
-    connection.onReply = ({ headers }) => reception.began(headers.get('rtp-info'));
-    this.#checked(await connection.request('PLAY', description.url, { Range: 'npt=0.000-' }));
+    const { range = 'npt=0.000-', onvif, aheadMs = 0 } = this.#rewind ?? {};
+    connection.onReply = ({ headers }) => {
+      reception.began(headers.get('rtp-info'));
+      const at = Date.parse(
+        (headers.get('range') ?? '').replace(/^clock=(\d{4})(\d\d)(\d\dT\d\d)(\d\d)([\d.]+)Z.*|.*/i, '$1-$2-$3:$4:$5Z'),
+      );
+      // A recorder that only repeats what it was asked has told nothing.
+      if (at > 0 && !range.startsWith(headers.get('range')!.slice(0, 21))) sink.recorded?.(0, at - aheadMs);
+    };
+    const fields = { Range: range, ...(onvif && { Require: REPLAY, 'Rate-Control': 'no' }) };
+    this.#checked(await connection.request('PLAY', description.url, fields));
     // Cameras keep a session that is only dropped, and they allow few.
     signal.addEventListener('abort', () => connection.send('TEARDOWN', description.url));
     this.#keepAlive(description.url);
@@ -97,7 +123,10 @@ class Session {
     const Transport = pair
       ? `RTP/AVP;unicast;client_port=${portsOf(pair)}`
       : `RTP/AVP/TCP;unicast;interleaved=${first}-${first + 1}`;
-    const reply = await this.#connection.request('SETUP', description[name]!.url, { Transport });
+    const reply = await this.#connection.request('SETUP', description[name]!.url, {
+      Transport,
+      Require: this.#rewind?.onvif ? REPLAY : undefined,
+    });
     if (reply.status !== 200) return reply;
 
     // Some recorders name another session for each track, and know only the first.
@@ -148,7 +177,7 @@ class Session {
   }
 }
 
-export function rtspInput(access: Access, onPin: OnPin): Input {
+export function rtspInput(access: Access, onPin: OnPin, rewind?: Rewind): Input {
   const name = addressName(access.shown);
   return {
     name,
@@ -161,7 +190,7 @@ export function rtspInput(access: Access, onPin: OnPin): Input {
           const own = keepsLogin(new URL(access.url), place) ? access : { ...access, user: '', password: '' };
           const ended = new AbortController();
           signal.addEventListener('abort', () => setImmediate(() => ended.abort()));
-          using session = new Session(await openSocket(place, own, onPin, ended.signal), own);
+          using session = new Session(await openSocket(place, own, onPin, ended.signal), own, rewind);
           url = await session.run(url, place.protocol === 'rtsps:' ? 'tcp' : (access.transport ?? 'tcp'), sink, signal);
         }
       } catch (error) {

@@ -13,6 +13,8 @@ export type TrackName = (typeof TRACK_NAMES)[number];
 /** A track's first packet is believed to be this far at most from where the answer to PLAY says that it starts. */
 const BELIEVED_MS = 30_000;
 const MOST_NUDGE_MS = 2;
+/** A frame may be handed on only when the next has begun. */
+const MOST_RECORDED = 2;
 const MOST_XML_BYTES = 1 << 20;
 
 interface Received {
@@ -36,8 +38,13 @@ export class Reception {
   /** What to add to the video's time for the camera's clock. */
   #clockMs: number | undefined;
   #xml = '';
+  readonly #replay: { ended(): void } | undefined;
+  readonly #recorded: { timestamp: number; at: number }[] = [];
+  #isLast = false;
 
-  constructor(description: Description, sink: Sink) {
+  /** With `replay`, ONVIF's times of recording are passed on. */
+  constructor(description: Description, sink: Sink, replay?: { ended(): void }) {
+    this.#replay = replay;
     this.#description = description;
     this.#sink = sink;
   }
@@ -67,7 +74,14 @@ export class Reception {
 
   rtp(name: TrackName, data: Buffer): void {
     const packet = parseRtp(data);
-    if (packet) this.#tracks.get(name)?.receiver.push(packet);
+    if (!packet) return;
+    const { receiver } = this.#tracks.get(name) ?? {};
+    const replay = name === 'video' && this.#replay ? packet.replay : undefined;
+    if (replay) this.#recorded.push({ timestamp: packet.timestamp, at: replay.at });
+    if (this.#recorded.length > MOST_RECORDED) this.#recorded.shift();
+    this.#isLast ||= replay?.isLast ?? false;
+    receiver?.push(packet);
+    if (this.#isLast && name === 'video' && packet.marker) this.#replay!.ended();
   }
 
   rtcp(name: TrackName, data: Buffer): void {
@@ -97,6 +111,8 @@ export class Reception {
       track.originMs ??= 0;
       this.#videoAheadMs ??= this.#sincePlayMs(track) ?? NaN;
       this.#video = { atMs: sinceFirstMs, arrivedAt: performance.now() };
+      const own = this.#recorded.findLast(({ timestamp }) => track.receiver.ticksOf(timestamp) === ticks);
+      if (own) this.#sink.recorded?.(sinceFirstMs, own.at);
       return this.#sink.video(frames[0]!, sinceFirstMs);
     }
     if (!this.#video) return;

@@ -26,6 +26,7 @@ export function outputFor({ video, audio }: Tracks, format: string, url: string 
       sampleRate: audio.sampleRate,
       channelLayout: avChannelLayoutDefault(audio.channels),
       frameSize: 1024,
+      bitsPerCodedSample: audio.bitsPerSample ?? 0,
     });
   return context;
 }

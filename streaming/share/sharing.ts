@@ -8,13 +8,11 @@ import type { Source } from '../../common/recording.ts';
 import { Dewarper } from '../../media/dewarper.ts';
 import { Recording } from '../../media/recording.ts';
 import type { OpenOptions } from '../../media/sources/part.ts';
-import { Hub } from '../hub.ts';
-import type { Hubs } from '../hubs.ts';
+import { type Hubs, ownLease } from '../hubs.ts';
 import type { Access, Input } from '../input.ts';
 import { desktopInput } from '../inputs/capture.ts';
 import { demuxBytes } from '../inputs/demuxed.ts';
 import { filesInput, surveyFiles } from '../inputs/files.ts';
-import type { Lease } from '../on-demand.ts';
 import { Listeners, type Ports } from './listeners.ts';
 import { Push } from './push.ts';
 import { Share, type ShareOptions } from './share.ts';
@@ -51,11 +49,7 @@ type Origin = Pick<ShareOptions, 'source' | 'runs' | 'mixedVideo'>;
 
 const MOST_PICKED_BYTES = 64 << 20;
 
-/** A hub that only this share uses. */
-const own = (input: Input) => (): Lease<Hub> => {
-  const value = new Hub(input);
-  return { value, [Symbol.dispose]: () => value[Symbol.dispose]() };
-};
+const own = (input: Input) => () => ownLease(input);
 
 /** The running shares. Servers listen only while they have one to serve. */
 export class Sharing {

@@ -1,0 +1,42 @@
+import type { Remote } from '../../common/api/rpc.ts';
+import { type Hubs, ownLease } from '../../streaming/hubs.ts';
+import { desktopInput } from '../../streaming/inputs/capture.ts';
+import { Recorder } from '../../streaming/record/recorder.ts';
+import type { Kept, LiveParentApi } from './api.ts';
+
+/** The sources that stay connected with no tile, and their recordings. */
+export class Keeper {
+  readonly #hubs: Hubs;
+  readonly #parent: () => Remote<LiveParentApi>;
+  readonly #kept = new Map<string, Recorder>();
+
+  constructor(hubs: Hubs, parent: () => Remote<LiveParentApi>) {
+    this.#hubs = hubs;
+    this.#parent = parent;
+  }
+
+  /** Resolves when those that are no longer wanted have their files whole. */
+  async keep(all: Kept[]): Promise<void> {
+    const wanted = new Map(all.map((kept) => [JSON.stringify([kept.source, kept.name, kept.access]), kept]));
+    const dropped = [...this.#kept].filter(([key]) => !wanted.has(key) && this.#kept.delete(key));
+    for (const [key, kept] of wanted) {
+      if (!this.#kept.has(key)) this.#kept.set(key, this.#open(kept));
+      this.#kept.get(key)!.follow(kept.order);
+    }
+    await Promise.all(dropped.map(([, recorder]) => recorder.close()));
+  }
+
+  #open({ source, name, access }: Kept): Recorder {
+    const parent = this.#parent();
+    const lease = () =>
+      access ? this.#hubs.lease(access) : ownLease(desktopInput(name, { screen: 1, pointer: true }));
+    return new Recorder(lease, {
+      name,
+      folderFor: (at) => parent.segmentFolder(source, at),
+      news: (news) => parent.segmentNews(source, news),
+      failed: (problem) => void parent.recorderFailed.asEvent(source, problem),
+      status: ({ state, problem }) => void parent.keptChanged.asEvent(source, { state, problem }),
+      done: () => void parent.keptChanged.asEvent(source, { state: 'ended', problem: null }),
+    });
+  }
+}

@@ -1,0 +1,111 @@
+import { addressName } from '../../common/address.ts';
+import { fromProblem, hasCode, YaguraError } from '../../common/errors.ts';
+import type { Span } from '../../common/time/spans.ts';
+import { HOUR, MINUTE } from '../../common/time/units.ts';
+import type { OnPin } from '../connect.ts';
+import type { Access, Sink } from '../input.ts';
+import { Intake, type Timing } from '../intake.ts';
+import type { LivePacket } from '../packet.ts';
+import { type Rewind, rtspInput } from '../rtsp/client.ts';
+import { Segmenter, type SegmentNews } from './segmenter.ts';
+
+export interface ArchivePlan extends Span {
+  access: Access;
+  rewind: Rewind;
+  name: string;
+  folder: string;
+  /** Its first files are short, so that play can begin. */
+  hurried: boolean;
+}
+
+export type ArchiveNews = SegmentNews & { assumed: boolean };
+
+/** Recorders often just fall silent at the end. */
+const SILENCE_MS = { first: 15_000, later: 6000 };
+const FILE_MS = { first: 4000, hurried: 5 * MINUTE, longest: HOUR };
+/** No group of pictures is this long, so a recorder that begins so much too early has not heeded the start. */
+const MOST_EARLY_MS = 5 * MINUTE;
+
+/** Copies a range of a recorder's archive into files. What it has of it is kept, however it ends. */
+export async function fetchArchive(
+  plan: ArchivePlan,
+  onPin: OnPin,
+  tell: (news: ArchiveNews) => void,
+  cancelled: AbortSignal,
+): Promise<void> {
+  const { access, rewind, name, folder, from, to, hurried } = plan;
+  const address = addressName(access.shown);
+  const over = new AbortController();
+  const state = {
+    shiftMs: NaN,
+    assumed: true,
+    latestMs: -Infinity,
+    serial: 0,
+    files: 0,
+    failure: undefined as Error | undefined,
+  };
+  const fail = (error: unknown) => ((state.failure ??= error as Error), over.abort());
+  const segmenter = new Segmenter({
+    name,
+    dated: () => !state.assumed,
+    lengthMs: () => (hurried ? Math.min(FILE_MS.hurried, (FILE_MS.first / 2) * 2 ** state.files) : FILE_MS.longest),
+    folderFor: () => (state.files++, Promise.resolve(folder)),
+    news: (news) => (tell({ ...news, assumed: state.assumed }), Promise.resolve(false)),
+    failed: (problem) => fail(fromProblem(problem)),
+  });
+
+  // A packet's time is the instant at which it was recorded.
+  const timing: Timing = {
+    leg: 0,
+    wallMs: 0,
+    expectReordering: () => undefined,
+    video(ms) {
+      if (Number.isNaN(state.shiftMs)) state.shiftMs = from - ms;
+      return { pts: ms + state.shiftMs, dts: ms + state.shiftMs };
+    },
+    audio: (ms) => (Number.isNaN(state.shiftMs) ? null : ms + state.shiftMs),
+  };
+  let early: LivePacket[] = [];
+  const publish = (bare: Omit<LivePacket, 'serial'>) => {
+    const packet = { ...bare, serial: ++state.serial };
+    if (over.signal.aborted) return;
+    if (packet.track === 'video' && packet.pts > state.latestMs) {
+      if (packet.pts >= to) return over.abort();
+      if (packet.pts < from - MOST_EARLY_MS) return fail(new YaguraError('archive-start', { address }));
+      state.latestMs = packet.pts;
+    }
+    if (packet.key && packet.pts <= from) early = [];
+    early.push(packet);
+    if (state.latestMs >= from) for (const each of early.splice(0)) segmenter.push(each);
+  };
+  const intake = new Intake(address, timing, { publish, fail });
+
+  const silent = () => void (state.serial > 0 ? over.abort() : fail(new YaguraError('archive-empty', { address })));
+  let silence = setTimeout(silent, SILENCE_MS.first);
+  const ignore = () => undefined;
+  const sink: Sink = {
+    offer: (offer) => intake.offer(offer),
+    video(...args) {
+      clearTimeout(silence);
+      silence = setTimeout(silent, SILENCE_MS.later);
+      intake.video(...args);
+    },
+    audio: (data, atMs) => intake.audio(data, atMs),
+    recorded: (atMs, at) => void Object.assign(state, { shiftMs: at - atMs, assumed: false }),
+    loss: () => intake.loss(),
+    metadata: ignore,
+    clock: ignore,
+    fetching: ignore,
+  };
+  const signal = AbortSignal.any([over.signal, cancelled]);
+  try {
+    await rtspInput({ ...access, transport: 'tcp' }, onPin, rewind).connect(sink, signal);
+  } catch (error) {
+    if (!signal.aborted && !hasCode(error, 'stream-ended')) fail(error);
+  }
+  clearTimeout(silence);
+  await intake.drained();
+  await segmenter.finish();
+  if (state.failure) throw state.failure;
+  if (state.files === 0 && !cancelled.aborted) throw new YaguraError('archive-empty', { address });
+}
