@@ -9,6 +9,7 @@ import { LIBRARY_BENCHMARKS } from './library.ts';
 import { benchDelay, benchLiveWall, benchRelay, benchViewers } from './live.ts';
 import { benchBesidePlay, benchClip, benchConvert, benchJobMemory, benchMerge } from './making.ts';
 import { benchReverse, benchSeek, benchStepBack } from './moving.ts';
+import { benchRecord } from './recording.ts';
 import { type Finding, isMet, print } from './report.ts';
 import { benchMotion, benchPlaylist, benchRepeat } from './review.ts';
 import { benchGrowth, benchWall, WALLS } from './wall.ts';
@@ -39,6 +40,7 @@ const BENCHMARKS: Record<string, (rounds: number) => Promise<Finding>> = {
   convert: benchConvert,
   'beside-play': benchBesidePlay,
   'job-memory': benchJobMemory,
+  record: benchRecord,
   ...LIBRARY_BENCHMARKS,
 };
 

@@ -55,7 +55,9 @@ export class Retention {
         if (free) return free;
         const online = folders.filter((_, i) => spare[i] !== null);
         if (online.length === 0) throw new YaguraError('folder-offline', { file: folders[0]! });
-        const [oldest] = whenFull === 'delete' ? this.#ledger.oldest(online, 1) : [];
+        // Where something else has filled a disk, not even all recordings might make room, and then none is given up.
+        const helped = folders.filter((folder, i) => this.#ledger.total([folder]).bytes > -(spare[i] ?? -Infinity));
+        const [oldest] = whenFull === 'delete' ? this.#ledger.oldest(helped, 1) : [];
         if (!oldest) throw new YaguraError('disk-full', { file: online.at(-1)! });
         await this.#delete(oldest);
       }

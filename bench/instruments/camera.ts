@@ -11,6 +11,8 @@ export interface CameraOptions {
   login?: [method: 'basic' | 'digest', user: string, password: string];
   /** A PEM file with a key and its certificate. */
   certificate?: string;
+  /** It replays its mounts as an ONVIF recorder does, as footage from then on, in seconds since 1970. */
+  recordedAt?: number;
 }
 
 const FRAME_MS = 40;

@@ -1,6 +1,7 @@
 """GStreamer's RTSP server on loopback, as a camera that is not Yagura's own work.
 
 Its one argument is JSON: {"mounts": {path: pipeline}, "shared": true, "login": [method, user, password], "certificate": PEM}.
+With "recordedAt", in seconds since 1970, it is ONVIF's replay server, and each pipeline is an archive that begins then.
 It prints its port. Each 120 bytes on standard input go to every appsrc named "stamps", and their end ends it.
 """
 import json
@@ -17,7 +18,7 @@ from gi.repository import Gio, GLib, Gst, GstRtsp, GstRtspServer as Rtsp
 
 options = json.loads(sys.argv[1])
 Gst.init(None)
-server = Rtsp.RTSPServer(address="127.0.0.1", service="0", backlog=256)
+server = (Rtsp.RTSPOnvifServer if "recordedAt" in options else Rtsp.RTSPServer)(address="127.0.0.1", service="0", backlog=256)
 sources = set()
 
 token = Rtsp.RTSPToken()
@@ -43,11 +44,40 @@ def follow(_factory, media):
         media.connect("unprepared", lambda _: sources.discard(source))
 
 
+class Archive(Rtsp.RTSPOnvifMediaFactory):
+    def do_create_element(self, _url):
+        since_1900 = (options["recordedAt"] + 2_208_988_800) * Gst.SECOND
+        stamper = f"rtponviftimestamp name=last ntp-offset={since_1900} set-e-bit=true set-t-bit=true drop-out-of-segment=false"
+        track = Gst.parse_bin_from_description(f"{self.get_launch()[1:-1]} ! {stamper}", False)
+        track.add_pad(Gst.GhostPad.new("src", track.get_by_name("last").get_static_pad("src")))
+        track.set_name("pay0")
+
+        # The server seeks to a time since 1900, and the file counts from its own start.
+        def shift(pad, info):
+            if info.get_event().type == Gst.EventType.SEEK:
+                rate, unit, flags, start_type, start, stop_type, stop = info.get_event().parse_seek()
+                if start >= since_1900:
+                    stop = stop - since_1900 if stop > 0 else stop
+                    flags = Gst.SeekFlags.FLUSH | Gst.SeekFlags.KEY_UNIT | Gst.SeekFlags.SNAP_BEFORE
+                    pad.send_event(Gst.Event.new_seek(rate, unit, flags, start_type, start - since_1900, stop_type, stop))
+                    return Gst.PadProbeReturn.HANDLED
+            return Gst.PadProbeReturn.OK
+
+        track.get_static_pad("src").add_probe(Gst.PadProbeType.EVENT_UPSTREAM, shift)
+        whole = Gst.Bin()
+        whole.add(track)
+        return whole
+
+
 for path, pipeline in options["mounts"].items():
     rights = Rtsp.RTSPPermissions()
     rights.add_permission_for_role("user", "media.factory.access", True)
     rights.add_permission_for_role("user", "media.factory.construct", True)
-    factory = Rtsp.RTSPMediaFactory(launch=f"( {pipeline} )", shared=options.get("shared", False))
+    kind = Archive if "recordedAt" in options else Rtsp.RTSPMediaFactory
+    factory = kind(launch=f"( {pipeline} )", shared=options.get("shared", False))
+    if kind is Archive:
+        factory.set_replay_support(True)
+        factory.set_media_gtype(Rtsp.RTSPOnvifMedia)
     factory.set_permissions(rights)
     factory.connect("media-configure", follow)
     server.get_mount_points().add_factory(path, factory)

@@ -147,6 +147,7 @@ function figures() {
 
 // Killing a process would hide what it leaks, so the second half only kills cameras and jobs.
 const began = Date.now();
+let told = 0;
 const calm: ReturnType<typeof figures>[] = [];
 for (let round = 0; Date.now() - began < minutes * 60_000; round++) {
   const isCalm = Date.now() - began > minutes * 30_000;
@@ -156,6 +157,7 @@ for (let round = 0; Date.now() - began < minutes * 60_000; round++) {
   const name = names[round % names.length]!;
   await BLOWS[name]!();
   await checkAll(name);
+  for (; told < faults.length; told++) console.error(faults[told]);
   if (isCalm) calm.push(figures());
   console.log(
     `${((Date.now() - began) / 60_000).toFixed(1)} min, ${name} killed:`,
@@ -175,7 +177,7 @@ faults.push(
     .split('\n')
     .filter((line) => /(Type|Range|Reference)Error/.test(line)),
 );
-for (const fault of faults) console.error(fault);
+for (const fault of faults.slice(told)) console.error(fault);
 
 const third = Math.max(1, Math.floor(calm.length / 3));
 const [earlier, last] = [calm.slice(-2 * third, -third), calm.slice(-third)];

@@ -22,6 +22,7 @@ function isRight(request, { user, password, algorithm }) {
 
 /**
  * An RTSP camera over TCP that does as a test says. It sends `frames` 25 times a second, with each NAL unit in a packet.
+ * `framesFor` chooses others by the request to play, and those of the first `aheadMs` come at once.
  * `replies` replace its answers by method. Setting `paused` holds frames back, and they then come in a burst.
  */
 export async function scriptedCamera(options = {}) {
@@ -50,8 +51,8 @@ export async function scriptedCamera(options = {}) {
       head.writeUInt32BE((ms * 90 - 45_000) >>> 0, 4);
       send(channel, Buffer.concat([head, payload]));
     };
-    function play() {
-      const [began, { frames }] = [Date.now(), camera];
+    function play(request) {
+      const [began, frames] = [Date.now() - (camera.aheadMs ?? 0), camera.framesFor?.(request) ?? camera.frames];
       let next = 0;
       const timer = setInterval(() => {
         for (; !camera.paused && frames[next]?.ms <= Date.now() - began; camera.sent = frames[next++].ms) {
@@ -106,7 +107,7 @@ export async function scriptedCamera(options = {}) {
       if (scripted) socket.write(scripted);
       else if (method === 'DESCRIBE') answer('200 OK', `Content-Length: ${sdp.length}`, '', sdp);
       else answer('200 OK', 'Session: 1', /Transport: .*/.exec(request)?.[0] ?? 'Server: test');
-      if (method === 'PLAY') play();
+      if (method === 'PLAY') play(request);
     });
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
