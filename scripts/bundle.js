@@ -29,7 +29,7 @@ await buildPage({
     emptyOutDir: true,
     target: 'chrome120',
     assetsInlineLimit: 0,
-    chunkSizeWarningLimit: 1000,
+    chunkSizeWarningLimit: 1200,
   },
 });
 

@@ -11,6 +11,7 @@ import { openInSlot } from '../playlist/opening.ts';
 
 /** They are kept in the order of their times. */
 export function setBookmarks(bookmarks: Bookmark[]): Promise<void> {
+  if (ui().locked) throw new YaguraError('locked');
   if (bookmarks.length > MAX_BOOKMARKS) throw new YaguraError('too-many-bookmarks', { limit: MAX_BOOKMARKS });
   setUi({ bookmarks: bookmarks.toSorted((a, b) => a.reading + a.correctionMs - b.reading - b.correctionMs) });
   return engine.saveLists({ bookmarks: ui().bookmarks });

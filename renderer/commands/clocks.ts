@@ -8,6 +8,7 @@ import { saveCorrection } from '../playlist/opening.ts';
 import { findTile, type Handlers, requireTile, tileHasFootage, toggle } from './command.ts';
 
 async function correct(tile: Tile, correctionMs: number): Promise<void> {
+  if (ui().locked) throw new YaguraError('locked');
   await Promise.all([player.correct(tile, correctionMs), saveCorrection(tile.source, { offsetMs: correctionMs })]);
 }
 
