@@ -11,7 +11,7 @@ import { workspaceSchema } from './documents.ts';
 export const SITE_LIMITS = { devices: 256, channels: 256, layouts: 32, nameLength: 100 };
 export const DEVICE_KINDS = ['onvif', 'hikvision', 'dahua', 'stream'] as const;
 
-export const nameSchema = z.string().check(z.trim(), z.minLength(1), z.maxLength(SITE_LIMITS.nameLength));
+export const nameSchema = z.string().check(z.overwrite((name) => name.replace(/[\s\p{Cc}]+/gu, ' ').trim()), z.minLength(1), z.maxLength(SITE_LIMITS.nameLength));
 const address = z.string().check(z.minLength(1), z.maxLength(MAX_ADDRESS_LENGTH));
 const secret = z.string().check(z.maxLength(256));
 

@@ -50,13 +50,15 @@ function columnOf(heading: string): Column | undefined {
 }
 
 function valueOf(column: Column, cell: string): unknown {
-  // The mark that keeps a spreadsheet from running a cell is no part of it.
-  const text = (column === 'password' ? cell : cell.trim()).replace(/^'(?=\s*[=+\-@＝＋－＠])/, '');
+  const text = column === 'password' ? cell : cell.trim();
   if (column === 'channels') return Number(tidy(text).replace(',', '.'));
   if (column === 'connect') return YES.test(tidy(text)) || (NO.test(tidy(text)) ? false : text);
   if (column === 'cameras') return text.split(/\s*\n\s*/);
   return column === 'kind' || column === 'archiveClock' ? tidy(text) : text;
 }
+
+/** The mark that keeps a spreadsheet from running a cell is no part of it. */
+const unguarded = (cell: string): string => cell.replace(/^'(?=\s*[=+\-@＝＋－＠])/, '');
 
 function csvRows(text: string, file: string): Row[] {
   const lines = text.split('\n');
@@ -81,7 +83,7 @@ function csvRows(text: string, file: string): Row[] {
     .map(({ record, info }) => ({
       line: first + info.lines,
       values: Object.fromEntries(
-        columns.flatMap((column, i) => (column && record[i]?.trim() ? [[column, valueOf(column, record[i])]] : [])),
+        columns.flatMap((column, i) => (column && record[i]?.trim() ? [[column, valueOf(column, unguarded(record[i]))]] : [])),
       ),
     }));
 }
@@ -98,7 +100,7 @@ function jsonRows(text: string, file: string): Row[] {
   if (!Array.isArray(devices)) throw new YaguraError('not-device-list', { file });
   return devices.map((values: object | null, i) => ({
     line: i + 1,
-    values: Object.fromEntries(Object.entries(values ?? {}).filter(([, value]) => value !== null && value !== '')),
+    values: Object.fromEntries(Object.entries(values ?? {}).filter(([, value]) => value !== null && value !== '').map(([name, value]: [string, unknown]) => [name, typeof value === 'string' ? valueOf(name as Column, value) : value])),
   }));
 }
 
