@@ -6,6 +6,7 @@ import { useWords } from '../app/store.ts';
 import { CommandButton } from '../controls/CommandButton.tsx';
 import { Section } from '../details/DetailsPanel.tsx';
 import { codecName, protocolName } from '../details/names.ts';
+import { ControlPanel } from '../devices/ControlPanel.tsx';
 import type { Tile } from '../player/tile.ts';
 import { delayOf, formatBitRate } from './LiveMessage.tsx';
 
@@ -18,6 +19,7 @@ export function LiveDetails({ tile }: { tile: Tile }) {
   const delayMs = delayOf(tile);
   return (
     <div className="panel-body details-body" role="group" tabIndex={0} aria-label={tile.name}>
+      <ControlPanel tile={tile} />
       <p className="details-name">{tile.source.path}</p>
       {steps.map(({ at, byMs }) => (
         <p key={at} className="details-warning">

@@ -5,6 +5,7 @@ import { type Point, type Region, spanned, toPicture } from '../../common/view.t
 import { player } from '../app/player.ts';
 import { setUi, ui, type UiState } from '../app/store.ts';
 import { run } from '../commands/registry.ts';
+import { grabCamera } from '../devices/steering.ts';
 import { type Grab, grabAt, lookInto, regionUnder, zoomAt } from '../dewarp/aiming.ts';
 import type { Tile } from '../player/tile.ts';
 import { turnSpeed } from '../transport/wheel.ts';
@@ -23,11 +24,13 @@ function pointIn(element: Element, { clientX, clientY }: { clientX: number; clie
 const DOUBLE_CLICK_MS = 250;
 
 type Tool = NonNullable<UiState['tool']>;
+type Held = Grab & { release?(): void };
 
 const apart = (a: Point, b: Point): number => Math.hypot(a[0] - b[0], a[1] - b[1]);
 
-function grabZoomed(tile: Tile, from: Point): Grab | null {
-  if (tile.view.zoom === 1) return null;
+/** A picture that is not zoomed has nothing to move, so there a drag steers the camera. */
+function grabFlat(tile: Tile, from: Point): Held | null {
+  if (tile.view.zoom === 1) return grabCamera(tile, from);
   return {
     move(to) {
       void dragBy(tile, [to[0] - from[0], to[1] - from[1]]);
@@ -55,7 +58,7 @@ function applyTool(tile: Tile, tool: Tool, drawn: Region): void {
 
 /** The wheel zooms, a drag moves a zoomed picture or a dewarped view, and with Shift or a tool a drag draws a rectangle. */
 export function useGestures(tile: Tile, surface: RefObject<HTMLElement | null>) {
-  const drag = useRef<{ from: Point; tool: Tool | null; grab: Grab | null; moved: boolean; selects: boolean }>(null);
+  const drag = useRef<{ from: Point; tool: Tool | null; grab: Held | null; moved: boolean; selects: boolean }>(null);
   const click = useRef<{ timer: ReturnType<typeof setTimeout>; at: Point }>(null);
   const selects = useRef(false);
   const [drawn, setDrawn] = useState<Region | null>(null);
@@ -84,11 +87,18 @@ export function useGestures(tile: Tile, surface: RefObject<HTMLElement | null>) 
     };
   });
 
+  const letGo = () => {
+    drag.current?.grab?.release?.();
+    drag.current = null;
+    setDrawn(null);
+  };
+  useEffect(() => () => drag.current?.grab?.release?.(), []);
+
   const onPointerDown = (event: PointerEvent) => {
     const [from, tool] = [pointIn(event.currentTarget, event), ui().tool ?? (event.shiftKey ? 'magnify-area' : null)];
     // By its caption, the tile itself can always be dragged.
     if (event.button !== 0 || !tile.video || (event.target as Element).closest('button, .tile-caption')) return;
-    const grab = tool ? null : (tile.dewarped ? grabAt : grabZoomed)(tile, inPixels(from));
+    const grab = tool ? null : (tile.dewarped ? grabAt : grabFlat)(tile, inPixels(from));
     if (!tool && !grab) return;
     // Otherwise the browser would begin to drag the tile.
     event.preventDefault();
@@ -105,8 +115,7 @@ export function useGestures(tile: Tile, surface: RefObject<HTMLElement | null>) 
 
   const onPointerUp = (event: PointerEvent) => {
     const [ended, to] = [drag.current, pointIn(event.currentTarget, event)];
-    drag.current = null;
-    setDrawn(null);
+    letGo();
     if (ended?.tool && drawn && Math.min(drawn[2], drawn[3]) >= LEAST_PIXELS)
       applyTool(tile, ended.tool, spanned(inPixels(ended.from), inPixels(to)));
     if (!ended?.grab?.click || ended.moved || ended.selects) return;
@@ -117,5 +126,5 @@ export function useGestures(tile: Tile, surface: RefObject<HTMLElement | null>) 
       earlier && apart(earlier.at, to) < LEAST_PIXELS ? null : { at: to, timer: setTimeout(act, DOUBLE_CLICK_MS) };
   };
 
-  return { drawn, dragging: () => drag.current !== null, handlers: { onPointerDown, onPointerMove, onPointerUp } };
+  return { drawn, dragging: () => drag.current !== null, handlers: { onPointerDown, onPointerMove, onPointerUp, onLostPointerCapture: letGo } };
 }
