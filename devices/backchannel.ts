@@ -34,7 +34,8 @@ function speakerIn({ headers, body }: Message, asked: string, address: string) {
     .filter(({ type, direction }) => type === 'audio' && direction === 'sendonly')
     .flatMap(({ payloads, rtp, control }) =>
       (`${payloads}`.match(/\d+/g) ?? []).map(Number).map((type) => {
-        const { codec = STATIC_TYPES[type] ?? type, rate = TALK_RATE } = rtp.find((each) => each.payload === type) ?? {};
+        const { codec = STATIC_TYPES[type] ?? type, rate = TALK_RATE } =
+          rtp.find((each) => each.payload === type) ?? {};
         const name = String(codec).toUpperCase();
         return { type, name: `${name}/${rate}`, track: joined(control), encode: rate === TALK_RATE && ENCODERS[name] };
       }),
@@ -51,7 +52,8 @@ export class Backchannel {
   readonly #access: Access;
   readonly #name: string;
   readonly #ssrc = randomInt(2 ** 32);
-  #playing: { socket: Socket; channel: number; speaker: ReturnType<typeof speakerIn>; idle: NodeJS.Timeout } | undefined;
+  #playing:
+    { socket: Socket; channel: number; speaker: ReturnType<typeof speakerIn>; idle: NodeJS.Timeout } | undefined;
   #sequence = 0;
   #timestamp = 0;
 

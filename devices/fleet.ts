@@ -1,4 +1,10 @@
-import { type ClockReport, type DeviceClock, type DevicesApi, type SettingGroup, STILL } from '../common/api/devices.ts';
+import {
+  type ClockReport,
+  type DeviceClock,
+  type DevicesApi,
+  type SettingGroup,
+  STILL,
+} from '../common/api/devices.ts';
 import { camerasOf, type Channel, type Device } from '../common/api/site.ts';
 import { toProblem, YaguraError } from '../common/errors.ts';
 import type { OnPin } from '../streaming/connect.ts';

@@ -69,7 +69,11 @@ export class Encoder {
         value: now.attributes.GovLength ?? value('keyframes'),
         range: most ? { least: least!, most } : rangeIn(options?.at('GovLengthRange')),
       },
-      { name: 'quality', value: value('quality'), range: rangeIn((this.#media2 ? options : first)?.at('QualityRange')) },
+      {
+        name: 'quality',
+        value: value('quality'),
+        range: rangeIn((this.#media2 ? options : first)?.at('QualityRange')),
+      },
     ];
     return all.filter((setting) => setting.value !== '');
   }

@@ -2,7 +2,10 @@ import type { Named } from '../../common/api/devices.ts';
 import type { Session } from './session.ts';
 import { type Element, escaped } from './xml.ts';
 
-export const namedOf = (element: Element): Named => ({ token: element.token, name: element.text('Name') || element.token });
+export const namedOf = (element: Element): Named => ({
+  token: element.token,
+  name: element.text('Name') || element.token,
+});
 
 export async function readPresets(session: Session, profile: string): Promise<Named[]> {
   const answer = await session.ask((cam, done) => cam.getPresets({ profileToken: escaped(profile) }, done));

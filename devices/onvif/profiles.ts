@@ -16,7 +16,13 @@ async function profilesFrom(session: Session, media2: boolean): Promise<Profile[
   const answer = await session.ask((cam, done) => Object.assign(cam, { media2Support: media2 }).getProfiles(done));
   return answer.all('Profiles').map((profile) => {
     const part = (name: string) => profile.at(media2 ? `Configurations/${name}` : `${name}Configuration`);
-    return { token: profile.token, media2, source: part('VideoSource'), encoder: part('VideoEncoder'), ptz: part('PTZ') };
+    return {
+      token: profile.token,
+      media2,
+      source: part('VideoSource'),
+      encoder: part('VideoEncoder'),
+      ptz: part('PTZ'),
+    };
   });
 }
 

@@ -24,7 +24,8 @@ async function recordingOf(session: Session, { device, channel }: Camera): Promi
 export async function replayAddress(session: Session, camera: Camera): Promise<string> {
   const offered = (await session.offers('recording')) && (await session.offers('replay'));
   const token = offered && (await recordingOf(session, camera));
-  const answer = token && (await session.ask((cam, done) => cam.getReplayUri({ recordingToken: escaped(token) }, done)));
+  const answer =
+    token && (await session.ask((cam, done) => cam.getReplayUri({ recordingToken: escaped(token) }, done)));
   const address = answer && session.streamAt(answer.text('Uri'));
   if (!address) throw new YaguraError('device-without-replay', { address: session.name });
   return address;

@@ -92,7 +92,9 @@ export const devices = {
     enabled: hasCamera,
     async run() {
       const camera = selectedCamera();
-      const asked = SETTING_GROUPS.map((group) => [group, engine.cameraSettings(camera.channel.id, group, null)] as const);
+      const asked = SETTING_GROUPS.map(
+        (group) => [group, engine.cameraSettings(camera.channel.id, group, null)] as const,
+      );
       openDialog(CameraSettingsDialog, { camera, first: Object.fromEntries(asked) as Asked });
       const answers = await Promise.allSettled(asked.map(([, answer]) => answer));
       return Object.fromEntries(
@@ -122,13 +124,11 @@ const namedItems = (id: 'camera-preset' | 'camera-tour', items: Named[] | null |
 
 const relayItems = (): Action[] =>
   (knownControls()?.relays ?? []).flatMap((_, i) =>
-    (['on', 'off'] as const).map(
-      (state): Action => ({
-        call: ['relay', String(i + 1), state],
-        label: `control.relay-${state}`,
-        values: { number: i + 1 },
-      }),
-    ),
+    (['on', 'off'] as const).map((state): Action => ({
+      call: ['relay', String(i + 1), state],
+      label: `control.relay-${state}`,
+      values: { number: i + 1 },
+    })),
   );
 
 export const deviceItems = (): MenuItem[] => [

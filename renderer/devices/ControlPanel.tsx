@@ -20,11 +20,7 @@ function Kept({ kind, items, children }: { kind: 'preset' | 'tour'; items: Named
     <div className="control-row" role="group" aria-label={t(`control.${kind}s`)}>
       <span className="dim control-label">{t(`control.${kind}s`)}</span>
       {item ? (
-        <select
-          aria-label={t(`control.${kind}s`)}
-          value={item.token}
-          onChange={({ target }) => choose(target.value)}
-        >
+        <select aria-label={t(`control.${kind}s`)} value={item.token} onChange={({ target }) => choose(target.value)}>
           {items.map(({ token, name }) => (
             <option key={token} value={token}>
               {name}

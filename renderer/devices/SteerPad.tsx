@@ -1,4 +1,14 @@
-import { ChevronDown, ChevronLeft, ChevronRight, ChevronUp, Flower2, House, Mountain, ZoomIn, ZoomOut } from 'lucide-react';
+import {
+  ChevronDown,
+  ChevronLeft,
+  ChevronRight,
+  ChevronUp,
+  Flower2,
+  House,
+  Mountain,
+  ZoomIn,
+  ZoomOut,
+} from 'lucide-react';
 import { type ReactNode, useEffect } from 'react';
 import { MOST_STEER_SECONDS, type SteerWay } from '../../common/api/devices-commands.ts';
 import type { CameraControls } from '../../common/api/devices.ts';

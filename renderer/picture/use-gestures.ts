@@ -126,5 +126,9 @@ export function useGestures(tile: Tile, surface: RefObject<HTMLElement | null>) 
       earlier && apart(earlier.at, to) < LEAST_PIXELS ? null : { at: to, timer: setTimeout(act, DOUBLE_CLICK_MS) };
   };
 
-  return { drawn, dragging: () => drag.current !== null, handlers: { onPointerDown, onPointerMove, onPointerUp, onLostPointerCapture: letGo } };
+  return {
+    drawn,
+    dragging: () => drag.current !== null,
+    handlers: { onPointerDown, onPointerMove, onPointerUp, onLostPointerCapture: letGo },
+  };
 }

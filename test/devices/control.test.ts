@@ -12,22 +12,44 @@ const TWO = [
 ];
 const valuesOf = (settings) => Object.fromEntries(settings.map(({ name, value }) => [name, value]));
 
-test.each([[[]], [['media2']], [['media']]])("a recorder's cameras and replays are found without %j", async (without) => {
-  using site = await addedSite({ channels: TWO, without });
-  const [device] = site.devices;
-  expect(device.channels).toEqual([
-    { id: '1', number: 1, name: 'Hall', main: rtsp('1'), sub: rtsp('1s'), onvif: { profile: 'main0', subProfile: 'sub0', source: '000', ptz: true } },
-    { id: '2', number: 2, name: '門 & 庭', main: rtsp('2'), onvif: { profile: 'main1', source: '001', ptz: true } },
-  ]);
-  expect(await Promise.all(device.channels.map((channel) => site.control.replayAddress(device, channel)))).toEqual([rtsp('r1'), rtsp('r2')]);
-});
+test.each([[[]], [['media2']], [['media']]])(
+  "a recorder's cameras and replays are found without %j",
+  async (without) => {
+    using site = await addedSite({ channels: TWO, without });
+    const [device] = site.devices;
+    expect(device.channels).toEqual([
+      {
+        id: '1',
+        number: 1,
+        name: 'Hall',
+        main: rtsp('1'),
+        sub: rtsp('1s'),
+        onvif: { profile: 'main0', subProfile: 'sub0', source: '000', ptz: true },
+      },
+      { id: '2', number: 2, name: '門 & 庭', main: rtsp('2'), onvif: { profile: 'main1', source: '001', ptz: true } },
+    ]);
+    expect(await Promise.all(device.channels.map((channel) => site.control.replayAddress(device, channel)))).toEqual([
+      rtsp('r1'),
+      rtsp('r2'),
+    ]);
+  },
+);
 
 test('a fixed camera offers only what it has', async () => {
   using site = await addedSite({ ptz: false, without: ['ptz', 'imaging', 'replay'], relays: {} });
-  expect(await site.api.cameraControls('1')).toMatchObject({ turns: false, zooms: false, focuses: false, presets: null, tours: null, relays: [] });
+  expect(await site.api.cameraControls('1')).toMatchObject({
+    turns: false,
+    zooms: false,
+    focuses: false,
+    presets: null,
+    tours: null,
+    relays: [],
+  });
   await expect(site.api.goToCameraPreset('1', null)).rejects.toMatchObject({ code: 'device-lacks' });
   await expect(site.api.cameraControls('9')).rejects.toMatchObject({ code: 'no-onvif-camera' });
-  await expect(site.control.replayAddress(site.devices[0], site.devices[0].channels[0])).rejects.toMatchObject({ code: 'device-without-replay' });
+  await expect(site.control.replayAddress(site.devices[0], site.devices[0].channels[0])).rejects.toMatchObject({
+    code: 'device-without-replay',
+  });
 });
 
 test('a move carries a timeout, changes axis, and stops by itself when nobody renews it', async () => {
@@ -61,21 +83,30 @@ test('presets and tours keep any name, and tokens that look like numbers', async
   await api.removeCameraPreset('1', '001');
   await api.saveCameraTour('1', name, 7, ['10', '1.10']);
   const { presets, tours } = await api.cameraControls('1');
-  expect([camera.at, presets.map((each) => each.name), tours]).toEqual(['Yard', ['Yard', name], [{ token: '11', name }]]);
+  expect([camera.at, presets.map((each) => each.name), tours]).toEqual([
+    'Yard',
+    ['Yard', name],
+    [{ token: '11', name }],
+  ]);
   expect(camera.asked('ModifyPresetTour')[0]).toMatch(/PresetToken>10<.*PT7S.*PresetToken>1\.10</);
   await api.runCameraTour('1', '11');
   expect(camera.touring).toBe(name);
   await api.runCameraTour('1', null);
   await api.removeCameraTour('1', '11');
   camera.answers.ModifyPresetTour = () => Promise.reject(new Fault('TooManyPresets'));
-  await expect(api.saveCameraTour('1', 'Long', 1, ['10'])).rejects.toMatchObject({ values: { cause: 'TooManyPresets' } });
+  await expect(api.saveCameraTour('1', 'Long', 1, ['10'])).rejects.toMatchObject({
+    values: { cause: 'TooManyPresets' },
+  });
   expect([camera.touring, camera.tours.size]).toEqual([null, 0]);
 });
 
 test('picture settings are checked against what the camera offers, and only changes are sent', async () => {
   using site = await addedSite();
   const change = (changes) => site.api.changeCameraSettings('1', 'picture', changes);
-  expect(valuesOf(await site.api.cameraSettings('1', 'picture', null))).toMatchObject({ brightness: '50', focus: 'AUTO' });
+  expect(valuesOf(await site.api.cameraSettings('1', 'picture', null))).toMatchObject({
+    brightness: '50',
+    focus: 'AUTO',
+  });
   await expect(change({ brightness: '101' })).rejects.toMatchObject({ values: { allowed: '0..100' } });
   await expect(change({ focus: '<x>' })).rejects.toMatchObject({ values: { allowed: 'AUTO, MANUAL' } });
   await expect(change({ hue: '1' })).rejects.toMatchObject({ code: 'no-camera-setting' });
@@ -89,20 +120,32 @@ test('an encoder goes from H.265 to H.264 with the rest of its configuration kep
   using site = await addedSite();
   const change = (changes) => site.api.changeCameraSettings('1', 'main', changes);
   expect(valuesOf(await site.api.cameraSettings('1', 'main', null))).toEqual({
-    codec: 'H265', size: '1920x1080', 'frame-rate': '25', 'bit-rate': '4096', keyframes: '50', quality: '3' });
+    codec: 'H265',
+    size: '1920x1080',
+    'frame-rate': '25',
+    'bit-rate': '4096',
+    keyframes: '50',
+    quality: '3',
+  });
   await expect(change({ codec: 'h264' })).rejects.toMatchObject({ values: { allowed: '1280x720, 640x360' } });
   await change({ codec: 'h264', size: '1280x720', 'frame-rate': '12.5', keyframes: '25' });
   const [sent] = site.camera.asked('SetVideoEncoderConfiguration');
-  expect(sent).toContain('ver20/media/wsdl" token="encoder-main0" GovLength="25" Profile="High"><Name xmlns="http://www.onvif.org/ver10/schema">');
+  expect(sent).toContain(
+    'ver20/media/wsdl" token="encoder-main0" GovLength="25" Profile="High"><Name xmlns="http://www.onvif.org/ver10/schema">',
+  );
   const names = ['Name', 'Encoding', 'Width', 'Height', 'FrameRateLimit', 'BitrateLimit', 'Port'];
   expect(names.map((name) => textIn(sent, name))).toEqual(['A & B', 'H264', '1280', '720', '12.5', '4096', '8600']);
 });
 
 test("an older camera's sub-stream is set through the first media service", async () => {
   using site = await addedSite({ channels: TWO, without: ['media2'] });
-  await expect(site.api.changeCameraSettings('1', 'sub', { 'bit-rate': '9000' })).rejects.toMatchObject({ values: { allowed: '32..8192' } });
+  await expect(site.api.changeCameraSettings('1', 'sub', { 'bit-rate': '9000' })).rejects.toMatchObject({
+    values: { allowed: '32..8192' },
+  });
   await site.api.changeCameraSettings('1', 'sub', { keyframes: '10' });
-  expect(site.camera.asked('SetVideoEncoderConfiguration')[0]).toMatch(/"encoder-sub0".*>10<\/GovLength>.*ForcePersistence>true/);
+  expect(site.camera.asked('SetVideoEncoderConfiguration')[0]).toMatch(
+    /"encoder-sub0".*>10<\/GovLength>.*ForcePersistence>true/,
+  );
   expect(await site.api.cameraSettings('2', 'sub', null)).toEqual([]);
 });
 
@@ -121,7 +164,8 @@ test('clocks are read and set together, past a device that is off', async () => 
   const off = await onvifCamera();
   off.switchOff();
   site.devices.unshift({ id: 'off', kind: 'onvif', address: off.url, channels: [] });
-  const brief = (reports) => reports.map(({ clock, problem }) => problem?.code ?? [Math.round(clock.aheadMs / HOUR) + 0, clock.ntp, clock.zone]);
+  const brief = (reports) =>
+    reports.map(({ clock, problem }) => problem?.code ?? [Math.round(clock.aheadMs / HOUR) + 0, clock.ntp, clock.zone]);
   expect(brief(await site.api.deviceClocks(['off', 'device']))).toEqual(['refused', [5, true, 'JST-9']]);
   expect(brief(await site.api.setDeviceClocks(['off', 'device']))).toEqual(['refused', [0, false, 'JST-9']]);
   expect(textIn(site.camera.asked('SetSystemDateAndTime')[0], 'DaylightSavings')).toBe('true');
@@ -143,7 +187,9 @@ test.each([
   expect(speaker.packets.at(-1)).toMatchObject({ channel: 6, type, at: 1440 });
   const input = Buffer.concat(speaker.packets.map(({ sound }) => sound));
   const heard = execFileSync('ffmpeg', `-v error -f ${codec} -ar 8000 -i - -f s16le -`.split(' '), { input });
-  expect(samples.filter((sample, i) => Math.abs(heard.readInt16LE(i * 2) - sample) > 10 + Math.abs(sample) / 30)).toEqual([]);
+  expect(
+    samples.filter((sample, i) => Math.abs(heard.readInt16LE(i * 2) - sample) > 10 + Math.abs(sample) / 30),
+  ).toEqual([]);
   await expect(site.api.sendTalk('1', samples)).rejects.toMatchObject({ code: 'talk-ended' });
 });
 

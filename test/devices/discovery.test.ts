@@ -23,9 +23,14 @@ test('devices are listed once each, at the host that answered, and all else is p
 });
 
 test('an address to probe must be a loopback one', () => {
-  const taken = ['127.0.0.1', '127.0.0.1:3702', '127.0.0.1:70000', '127.0.0.999', '127.0.0.1.example', '192.0.2.1'].filter(
-    (address) => DEVICES_ARGUMENTS.discover.safeParse([address]).success,
-  );
+  const taken = [
+    '127.0.0.1',
+    '127.0.0.1:3702',
+    '127.0.0.1:70000',
+    '127.0.0.999',
+    '127.0.0.1.example',
+    '192.0.2.1',
+  ].filter((address) => DEVICES_ARGUMENTS.discover.safeParse([address]).success);
   expect(taken).toEqual(['127.0.0.1', '127.0.0.1:3702']);
 });
 
@@ -44,7 +49,12 @@ test.skipIf(!hasNamespaces)('a camera is found by multicast, in a network namesp
     const camera = createSocket('udp4').on('message', (_, from) => camera.send(process.env.REPLY, from.port, from.address));
     camera.bind(3702, () => camera.addMembership('239.255.255.250', '192.0.2.1')).unref();
     console.log(JSON.stringify(await discover(null)));`;
-  const env = { ...process.env, NODE: process.execPath, SCRIPT: script, REPLY: probeMatch('http://192.0.2.1/a', SCOPES) };
+  const env = {
+    ...process.env,
+    NODE: process.execPath,
+    SCRIPT: script,
+    REPLY: probeMatch('http://192.0.2.1/a', SCOPES),
+  };
   const command = `${CABLE} && exec "$NODE" --input-type=module -e "$SCRIPT"`;
   const found = execFileSync('unshare', ['-rn', 'sh', '-c', command], { env, timeout: 60_000 });
   expect(JSON.parse(found)).toMatchObject([{ address: 'http://192.0.2.1/a', name: '門 1' }]);

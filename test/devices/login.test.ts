@@ -26,7 +26,9 @@ describe.each([
     using site = await addedSite(options);
     site.login = { ...LOGIN, password: 'wrong' };
     const { troubles } = site.follow();
-    const asked = await Promise.allSettled([1, 2, 3].flatMap(() => [site.api.cameraControls('1'), site.api.deviceLog('1', 'system')]));
+    const asked = await Promise.allSettled(
+      [1, 2, 3].flatMap(() => [site.api.cameraControls('1'), site.api.deviceLog('1', 'system')]),
+    );
     expect(new Set(asked.map(({ reason }) => reason?.code))).toEqual(new Set(['wrong-login']));
     await expect.poll(() => troubles).toMatchObject([{ code: 'wrong-login' }]);
     expect(site.camera.refused).toBe(1);
@@ -48,7 +50,8 @@ describe.each([
 
   test("tells a user's lack of rights from a wrong login", async () => {
     using site = await addedSite({ ...options, answers: { GetSystemLog: throws('NotAuthorized') } });
-    for (const _ of [1, 2]) await expect(site.api.deviceLog('1', 'system')).rejects.toMatchObject({ code: 'device-forbids' });
+    for (const _ of [1, 2])
+      await expect(site.api.deviceLog('1', 'system')).rejects.toMatchObject({ code: 'device-forbids' });
     expect(site.camera.asked('GetSystemLog')).toHaveLength(1);
     expect((await site.api.cameraControls('1')).relays).toEqual(['00']);
   });

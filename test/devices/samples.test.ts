@@ -10,7 +10,10 @@ import { addedSite, otherHost } from './site.ts';
 
 /** The web addresses in them are other people's, so they are pointed at a host of the test's own. */
 const sample = (name, other) =>
-  readFileSync(join(SAMPLES, 'onvif-soap', `${name}.xml`), 'utf8').replace(/http:\/\/\d+(\.\d+){3}(:\d+)?/g, other.origin);
+  readFileSync(join(SAMPLES, 'onvif-soap', `${name}.xml`), 'utf8').replace(
+    /http:\/\/\d+(\.\d+){3}(:\d+)?/g,
+    other.origin,
+  );
 const replies = (maker, operations, other) =>
   Object.fromEntries(operations.map((operation) => [operation, () => sample(`${maker}_${operation}Response`, other)]));
 const valuesOf = (settings) => settings.map(({ name, value }) => `${name}=${value}`).join(' ');
@@ -20,15 +23,25 @@ describe.skipIf(!hasSamples)("a real device's replies", () => {
     using other = await otherHost();
     const operations = 'Capabilities DeviceInformation ImagingSettings Profiles StreamUri SystemDateAndTime'.split(' ');
     const lacks = () => Promise.reject(new Fault('ActionNotSupported'));
-    const answers = replies('bosch', operations.map((name) => `Get${name}`), other);
+    const answers = replies(
+      'bosch',
+      operations.map((name) => `Get${name}`),
+      other,
+    );
     using site = await addedSite({ answers: { ...answers, GetServices: lacks, GetScopes: lacks } });
     expect(site.devices[0]).toMatchObject({
       name: 'Bosch FLEXIDOME indoor 5100i IR',
       channels: [
-        { name: 'Camera_1', main: 'rtsp://127.0.0.1/rtsp_tunnel?p=0&line=1&inst=1&vcd=2', onvif: { profile: '0', source: '1', ptz: false } },
+        {
+          name: 'Camera_1',
+          main: 'rtsp://127.0.0.1/rtsp_tunnel?p=0&line=1&inst=1&vcd=2',
+          onvif: { profile: '0', source: '1', ptz: false },
+        },
       ],
     });
-    expect(valuesOf(await site.api.cameraSettings('1', 'picture', null))).toBe('brightness=128 contrast=128 saturation=128');
+    expect(valuesOf(await site.api.cameraSettings('1', 'picture', null))).toBe(
+      'brightness=128 contrast=128 saturation=128',
+    );
     expect(valuesOf(await site.api.cameraSettings('1', 'main', null))).toBe(
       'codec=H264 size=1920x1080 frame-rate=30 bit-rate=5200 keyframes=255 quality=0',
     );
@@ -41,7 +54,11 @@ describe.skipIf(!hasSamples)("a real device's replies", () => {
     using other = await otherHost();
     using camera = await onvifCamera({ answers: replies('reolink', ['GetServices'], other) });
     const session = new Session(parseAddress(camera.url), () => undefined);
-    expect(await Promise.all(['media2', 'events', 'replay'].map((name) => session.offers(name)))).toEqual([true, true, false]);
+    expect(await Promise.all(['media2', 'events', 'replay'].map((name) => session.offers(name)))).toEqual([
+      true,
+      true,
+      false,
+    ]);
   });
 
   test.each([
@@ -75,6 +92,8 @@ describe.skipIf(!hasSamples)("a real device's replies", () => {
     using other = await otherHost();
     using site = await addedSite({ answers: { CreatePullPointSubscription: () => sample('dahua_Fault', other) } });
     const { troubles } = site.follow();
-    await expect.poll(() => troubles).toMatchObject([{ code: 'device-fault', values: { cause: 'BlockedThreadUpperLimit' } }]);
+    await expect
+      .poll(() => troubles)
+      .toMatchObject([{ code: 'device-fault', values: { cause: 'BlockedThreadUpperLimit' } }]);
   });
 });

@@ -44,7 +44,11 @@ export async function addedSite(options) {
 export async function otherHost() {
   const server = createServer((socket) => (other.visits++, socket.destroy()));
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  const other = { origin: `http://localhost:${server.address().port}`, visits: 0, [Symbol.dispose]: () => server.close() };
+  const other = {
+    origin: `http://localhost:${server.address().port}`,
+    visits: 0,
+    [Symbol.dispose]: () => server.close(),
+  };
   return other;
 }
 
@@ -56,13 +60,18 @@ export async function speakerCamera(track = 'm=audio 0 RTP/AVP 97 8\r\na=rtpmap:
     let rest = Buffer.alloc(0);
     sockets.add(socket.on('error', () => undefined));
     socket.on('data', (chunk) => {
-      for (rest = Buffer.concat([rest, chunk]); rest.length >= 4; ) {
+      for (rest = Buffer.concat([rest, chunk]); rest.length >= 4;) {
         const end = rest[0] === 0x24 ? 4 + rest.readUInt16BE(2) : rest.indexOf('\r\n\r\n') + 4;
         if (end < 4 || end > rest.length) return;
         const message = rest.subarray(0, end);
         rest = rest.subarray(end);
         if (message[0] === 0x24) {
-          camera.packets.push({ channel: message[1], type: message[5] & 0x7f, at: message.readUInt32BE(8), sound: message.subarray(16) });
+          camera.packets.push({
+            channel: message[1],
+            type: message[5] & 0x7f,
+            at: message.readUInt32BE(8),
+            sound: message.subarray(16),
+          });
           continue;
         }
         // Any other connection is a viewer's, and is left waiting.

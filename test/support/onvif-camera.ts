@@ -24,7 +24,13 @@ export const envelope = (inside) =>
 function hasRightToken({ login, aheadMs }, body) {
   const [user, digest, nonce, created] = ['Username', 'Password', 'Nonce', 'Created'].map((name) => textIn(body, name));
   if (user !== login.user || Math.abs(Date.parse(created) - Date.now() - aheadMs) > 60_000) return false;
-  return digest === createHash('sha1').update(nonce, 'base64').update(created + login.password).digest('base64');
+  return (
+    digest ===
+    createHash('sha1')
+      .update(nonce, 'base64')
+      .update(created + login.password)
+      .digest('base64')
+  );
 }
 
 function hasRightDigest({ login, nonce }, { url, headers }) {
@@ -124,7 +130,8 @@ export const probeMatch = (XAddrs, Scopes) => envelope(xml({ ProbeMatches: { Pro
 export async function probeAnswerer(replies) {
   const socket = createSocket('udp4');
   socket.on('message', (probe, from) => {
-    if (probe.includes('NetworkVideoTransmitter')) for (const reply of replies) socket.send(reply, from.port, from.address);
+    if (probe.includes('NetworkVideoTransmitter'))
+      for (const reply of replies) socket.send(reply, from.port, from.address);
   });
   await once(socket.bind(0, '127.0.0.1'), 'listening');
   return { address: `127.0.0.1:${socket.address().port}`, [Symbol.dispose]: () => socket.close() };
