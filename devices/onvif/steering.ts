@@ -42,30 +42,33 @@ export class Steering {
     return this.#next;
   }
 
-  async #send({ pan, tilt, zoom, focus }: Velocity): Promise<void> {
-    const [moving, profileToken, token] = [this.#moving, this.#profileToken, this.#token];
-    const turn = pan !== 0 || tilt !== 0;
+  /** A failure of the one must not keep the other from stopping. */
+  #send(velocity: Velocity): Promise<void> {
+    return this.#moveHead(velocity).finally(() => this.#moveFocus(velocity));
+  }
+
+  async #moveHead({ pan, tilt, zoom }: Velocity): Promise<void> {
+    const [moving, profileToken] = [this.#moving, this.#profileToken];
     // An axis that is left out goes on as it was, and a camera without it may refuse to hear of it.
-    const [ofTurn, ofZoom] = [turn || moving.turn, zoom !== 0 || moving.zoom];
-    if (moving.focus && !focus) {
-      moving.focus = false;
-      await this.#stop((cam, done) => cam.imagingStop({ token }, done));
-    }
-    if (turn || zoom) {
-      Object.assign(moving, { turn: ofTurn, zoom: ofZoom });
+    const axes = { turn: pan !== 0 || tilt !== 0 || moving.turn, zoom: zoom !== 0 || moving.zoom };
+    if (pan || tilt || zoom) {
+      Object.assign(moving, axes);
       const speeds = { x: rounded(pan), y: rounded(tilt), zoom: rounded(zoom) };
-      const axes = { onlySendPanTilt: !ofZoom, onlySendZoom: !ofTurn };
+      const only = { onlySendPanTilt: !axes.zoom, onlySendZoom: !axes.turn };
       await this.#ask((cam, done) =>
-        cam.continuousMove({ profileToken, ...speeds, ...axes, timeout: MOVE_TIMEOUT_MS }, done),
+        cam.continuousMove({ profileToken, ...speeds, ...only, timeout: MOVE_TIMEOUT_MS }, done),
       );
-    } else if (ofTurn || ofZoom) {
+    } else if (axes.turn || axes.zoom) {
       Object.assign(moving, { turn: false, zoom: false });
-      await this.#stop((cam, done) => cam.stop({ profileToken, panTilt: ofTurn, zoom: ofZoom }, done));
+      await this.#stop((cam, done) => cam.stop({ profileToken, panTilt: axes.turn, zoom: axes.zoom }, done));
     }
-    if (focus) {
-      moving.focus = true;
-      await this.#ask((cam, done) => cam.imagingMove({ token, continuous: { speed: rounded(focus) } }, done));
-    }
+  }
+
+  async #moveFocus({ focus }: Velocity): Promise<void> {
+    const [moved, token] = [this.#moving.focus, this.#token];
+    this.#moving.focus = focus !== 0;
+    if (focus) await this.#ask((cam, done) => cam.imagingMove({ token, continuous: { speed: rounded(focus) } }, done));
+    else if (moved) await this.#stop((cam, done) => cam.imagingStop({ token }, done));
   }
 
   async #stop(request: Request): Promise<void> {

@@ -52,6 +52,8 @@ export const devices = {
     talking: 'マイクの音声を {{name}} に送っています。',
     'preset-title': 'プリセットを保存',
     'preset-hint': '現在の向きをカメラに保存します。同じ名前のプリセットは置き換えます。',
+    delete: '削除',
+    'delete-note': '「{{name}}」をカメラから削除します。元には戻せません。',
     'tour-title': '新しいツアー',
     'tour-hint': '巡回する順にプリセットを選んでください。',
     'tour-stay': '各プリセットでの停止時間 (秒)',

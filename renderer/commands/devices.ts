@@ -22,6 +22,7 @@ import { listenForGamepads } from '../devices/gamepad.ts';
 import { LogDialog } from '../devices/LogDialog.tsx';
 import { ptzCommands } from '../devices/ptz-commands.ts';
 import { startTalking, stopTalking } from '../devices/talk.ts';
+import { findDevice } from '../site/site.ts';
 import { type Handlers, nth, showPanel, toggle } from './command.ts';
 import type { Action, MenuItem } from './menus.ts';
 
@@ -32,8 +33,8 @@ const hasCamera = (): boolean => Boolean(onvifCamera());
 const readClocks = (): Promise<ClockReport[]> => engine.deviceClocks(onvifDevices().map(({ id }) => id));
 
 function deviceCalled(name: string): string {
-  const device = onvifDevices().find((each) => each.id === name || each.name === name);
-  if (!device) throw new YaguraError('no-onvif-device', { name });
+  const device = findDevice(name);
+  if (device?.kind !== 'onvif') throw new YaguraError('no-onvif-device', { name });
   return device.id;
 }
 
@@ -162,7 +163,5 @@ export const deviceItems = (): MenuItem[] => [
   null,
   { call: ['camera-settings'] },
   { call: ['device-log'] },
-  null,
-  { call: ['discover'] },
   { call: ['device-clocks'] },
 ];

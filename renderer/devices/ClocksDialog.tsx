@@ -4,7 +4,7 @@ import { formatDate, formatOffset, formatSeconds } from '../../common/time/forma
 import { DAY, localOffsetAt, SECOND, toReading } from '../../common/time/units.ts';
 import { reportError, useWords } from '../app/store.ts';
 import { execute } from '../commands/registry.ts';
-import { Confirm, Modal } from '../dialogs/Modal.tsx';
+import { closeDialog, Modal } from '../dialogs/Modal.tsx';
 import { Answer, Failure, useAnswer } from './Answer.tsx';
 
 /** A device tells and takes its time in whole seconds. */
@@ -50,7 +50,16 @@ export function ClocksDialog({ read }: { read: Promise<ClockReport[]> }) {
     <Modal
       title={t('device-clocks.title')}
       size="wide"
-      actions={<Confirm label={t('device-clocks.set')} disabled={chosen.length === 0} />}
+      actions={
+        <>
+          <button type="button" className="button filled" onClick={closeDialog}>
+            {t('action.done')}
+          </button>
+          <button type="submit" className="button filled primary" disabled={chosen.length === 0}>
+            {t('device-clocks.set')}
+          </button>
+        </>
+      }
       onSubmit={() => show(set())}
     >
       <Answer to={shown}>

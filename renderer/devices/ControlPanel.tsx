@@ -2,12 +2,13 @@ import { Clock, Mic, Play, Plus, RefreshCw, ScrollText, SlidersHorizontal, Squar
 import { type ReactNode, useState } from 'react';
 import type { CameraControls, Named } from '../../common/api/devices.ts';
 import { type Camera, cameraName } from '../../common/api/site.ts';
-import { useWords } from '../app/store.ts';
-import { CommandButton } from '../controls/CommandButton.tsx';
+import { usePlayer } from '../app/player.ts';
+import { openDialog, useWords } from '../app/store.ts';
+import { CommandButton, IconButton } from '../controls/CommandButton.tsx';
 import type { Tile } from '../player/tile.ts';
-import { useSite } from '../site/site.ts';
 import { Failure } from './Answer.tsx';
 import { onvifCamera, useControl } from './control.ts';
+import { DeleteDialog } from './PresetDialogs.tsx';
 import { SteerPad } from './SteerPad.tsx';
 
 /** Choosing one does nothing by itself, so that it can be deleted without being gone to. */
@@ -32,7 +33,13 @@ function Kept({ kind, items, children }: { kind: 'preset' | 'tour'; items: Named
       )}
       {which && <CommandButton call={[`camera-${kind}`, which]} icon={<Play />} />}
       {children}
-      {which && <CommandButton call={[`remove-camera-${kind}`, which]} icon={<Trash2 />} />}
+      {which && (
+        <IconButton
+          label={t(`command.remove-camera-${kind}`)}
+          icon={<Trash2 />}
+          onPress={() => openDialog(DeleteDialog, { kind, which, name: item.name })}
+        />
+      )}
     </div>
   );
 }
@@ -96,7 +103,7 @@ function CameraPanel({ camera }: { camera: Camera }) {
 
 /** Nothing for a stream that is not an ONVIF camera of the site. */
 export function ControlPanel({ tile }: { tile: Tile }) {
-  useSite((state) => state.devices);
+  usePlayer();
   const camera = onvifCamera(tile);
   return camera && <CameraPanel key={camera.channel.id} camera={camera} />;
 }

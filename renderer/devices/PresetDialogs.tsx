@@ -1,7 +1,8 @@
 import { useState } from 'react';
 import { type Named, TOUR_LIMITS } from '../../common/api/devices.ts';
 import { useWords } from '../app/store.ts';
-import { Confirm, Field, Modal } from '../dialogs/Modal.tsx';
+import { run } from '../commands/registry.ts';
+import { closeDialog, Confirm, Field, Modal } from '../dialogs/Modal.tsx';
 import { useEntry } from '../dialogs/use-entry.ts';
 
 const USUAL_STAY_SECONDS = 10;
@@ -16,6 +17,19 @@ export function PresetDialog() {
       onSubmit={() => submit('save-camera-preset', field.value)}
     >
       <Field label={t('discovery.name')} hint={t('control.preset-hint')} {...field} />
+    </Modal>
+  );
+}
+
+export function DeleteDialog({ kind, which, name }: { kind: 'preset' | 'tour'; which: string; name: string }) {
+  const { t } = useWords();
+  return (
+    <Modal
+      title={t(`command.remove-camera-${kind}`)}
+      actions={<Confirm label={t('control.delete')} />}
+      onSubmit={() => (closeDialog(), run(`remove-camera-${kind}`, which))}
+    >
+      <p className="modal-path">{t('control.delete-note', { name })}</p>
     </Modal>
   );
 }

@@ -6,7 +6,7 @@ import { engine } from '../app/engine.ts';
 import { player } from '../app/player.ts';
 import { setUi } from '../app/store.ts';
 import type { Tile } from '../player/tile.ts';
-import { cameraIn, site, useSite } from '../site/site.ts';
+import { cameraIn, site } from '../site/site.ts';
 
 export const USUAL_SPEED = 50;
 
@@ -62,20 +62,15 @@ export const controlsOf = async (camera: Camera): Promise<CameraControls> =>
 
 /** Asks a camera what it has when it is first selected, since the menus list that. */
 export function watchSelection(): void {
-  const asked = new Set<string>();
-  const look = () => {
+  /** Each camera as it was then, so that one whose device has been changed is asked anew. */
+  const asked = new Map<string, string>();
+  player.changed.subscribe(() => {
     const camera = onvifCamera();
-    if (!camera || asked.has(camera.channel.id)) return;
-    asked.add(camera.channel.id);
+    const described = JSON.stringify([camera?.device.address, camera?.channel]);
+    if (!camera || asked.get(camera.channel.id) === described) return;
+    asked.set(camera.channel.id, described);
     // A failure is kept with the camera, and shown in its panel.
     refreshControls(camera).catch(() => undefined);
-  };
-  player.changed.subscribe(look);
-  useSite.subscribe(({ devices }, before) => {
-    if (JSON.stringify(devices) === JSON.stringify(before.devices)) return;
-    asked.clear();
-    look();
-    setUi({});
   });
   // Menus and buttons look at their commands again when the window's state changes.
   useControl.subscribe(() => setUi({}));

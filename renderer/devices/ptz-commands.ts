@@ -5,7 +5,7 @@ import { YaguraError } from '../../common/errors.ts';
 import { SECOND } from '../../common/time/units.ts';
 import { engine } from '../app/engine.ts';
 import { openDialog } from '../app/store.ts';
-import type { Handlers } from '../commands/command.ts';
+import { type Handlers, unlessLocked } from '../commands/command.ts';
 import {
   control,
   controlsOf,
@@ -86,8 +86,9 @@ export const ptzCommands = {
   },
   'save-camera-preset': {
     enabled: () => has('presets'),
-    run: (name) =>
+    run: unlessLocked((name) =>
       name ? changing((_, id) => engine.saveCameraPreset(id, name)) : (selectedCamera(), openDialog(PresetDialog, {})),
+    ),
   },
   'remove-camera-preset': {
     run: (name) => changing(async (camera, id) => engine.removeCameraPreset(id, await tokenOf(camera, 'preset', name))),
@@ -99,7 +100,9 @@ export const ptzCommands = {
   'stop-camera-tour': { enabled: () => has('tours'), run: () => engine.runCameraTour(selectedId(), null) },
   'new-camera-tour': {
     enabled: () => has('tours') && knownControls()?.presets?.length !== 0,
-    run: async () => openDialog(TourDialog, { presets: (await controlsOf(selectedCamera())).presets ?? [] }),
+    run: unlessLocked(async () =>
+      openDialog(TourDialog, { presets: (await controlsOf(selectedCamera())).presets ?? [] }),
+    ),
   },
   'save-camera-tour': {
     run: (name, seconds, ...presets) =>

@@ -6,7 +6,6 @@ import { engine } from '../app/engine.ts';
 import { player } from '../app/player.ts';
 import { reportError, ui } from '../app/store.ts';
 import type { Tile } from '../player/tile.ts';
-import { site } from '../site/site.ts';
 import { control, knownControls, onvifCamera } from './control.ts';
 
 const RENEW_MS = STEER_LEASE_MS / 3;
@@ -76,7 +75,7 @@ export function stick(camera: Camera): { push(shares: Partial<Velocity>): void; 
 /** One whose picture is live, since a held one would not show where it goes. */
 export function steerableIn(tile: Tile | null): Camera | undefined {
   const camera = onvifCamera(tile);
-  return camera?.channel.onvif?.ptz && !tile?.source.held && site().lock !== 'locked' ? camera : undefined;
+  return camera?.channel.onvif?.ptz && !tile?.source.held && !ui().locked ? camera : undefined;
 }
 
 /** The camera turns the way that the pointer is dragged, and faster the farther. */

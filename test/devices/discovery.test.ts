@@ -36,7 +36,7 @@ test('an address to probe must be a loopback one', () => {
 
 // Both ends of this cable are inside the namespace, so nothing leaves it.
 const CABLE =
-  'ip link set lo up && ip link add a type veth peer name b && ip address add 192.0.2.1/24 dev a && ip link set a up && ip link set b up';
+  'ip link set lo up && ip link add near type veth peer name far && ip address add 192.0.2.1/24 dev near && ip link set near up && ip link set far up';
 const hasNamespaces = spawnSync('unshare', ['-rn', 'sh', '-c', CABLE]).status === 0;
 
 test.skipIf(!hasNamespaces)('a camera is found by multicast, in a network namespace', () => {
@@ -45,7 +45,7 @@ test.skipIf(!hasNamespaces)('a camera is found by multicast, in a network namesp
     import { networkInterfaces } from 'node:os';
     import { setTimeout as sleep } from 'node:timers/promises';
     import { discover } from '${pathToFileURL(ROOT)}/devices/onvif/discovery.ts';
-    while (!networkInterfaces().a) await sleep(20);
+    while (!networkInterfaces().near) await sleep(20);
     const camera = createSocket('udp4').on('message', (_, from) => camera.send(process.env.REPLY, from.port, from.address));
     camera.bind(3702, () => camera.addMembership('239.255.255.250', '192.0.2.1')).unref();
     console.log(JSON.stringify(await discover(null)));`;
