@@ -9,6 +9,7 @@ import type { Overlays } from '../../common/overlays.ts';
 import type { RecordingInfo, Source } from '../../common/recording.ts';
 import type { MotionMap } from '../../media/motion/map.ts';
 import type { Snapshot, SnapshotRequest } from '../../media/snapshot.ts';
+import type { ListedCard, ListedRecord, Surveyed } from '../../media/sources/survey.ts';
 import type { Access } from '../../streaming/input.ts';
 
 export interface ChildApi {
@@ -32,6 +33,10 @@ export interface MediaApi
   /** `partners` have a rig's other pictures. */
   snapshot(source: Source, request: SnapshotRequest, partners: Source[]): Promise<Snapshot>;
   expand(paths: string[], join: boolean): Promise<Expansion>;
+  /** These three tell the library what is in the files below one of its folders. */
+  survey(path: string, root: string): Promise<Surveyed[]>;
+  listCards(indexes: string[], root: string): Promise<ListedCard[]>;
+  surveyRecord(record: ListedRecord): Promise<Surveyed[]>;
   convertPicture(png: Uint8Array, type: StillType): Promise<Uint8Array>;
   motionMap(source: Source): Promise<MotionMap>;
   makeDemo(): Promise<string[]>;

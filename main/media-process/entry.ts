@@ -11,6 +11,7 @@ import { gatherOverlays } from '../../media/overlays/gather.ts';
 import { Recording } from '../../media/recording.ts';
 import { snapshot } from '../../media/snapshot.ts';
 import { expand } from '../../media/sources/expand.ts';
+import { listCards, survey, surveyRecord } from '../../media/sources/survey.ts';
 import type { MediaApi } from './api.ts';
 import { cache, newRemapper, opening, options, scaler, serveParent, turns } from './child.ts';
 import { Links } from './link.ts';
@@ -39,6 +40,9 @@ const api: Omit<MediaApi, 'useKeys'> = {
     return await snapshot(recordings, request, { threads: Math.min(availableParallelism(), 8), newRemapper });
   },
   expand: (paths, join) => expand(paths, join, opening),
+  survey: (path, root) => survey(path, root, opening.keys),
+  listCards,
+  surveyRecord: (record) => surveyRecord(record, opening.keys),
   preview(source, frame, width) {
     turns.admit(source);
     return turns.take(source, () => viewer.preview(source, frame, width));

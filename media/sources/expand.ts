@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import type { Expansion } from '../../common/api/engine.ts';
+import { OTHER_NAME } from '../../common/api/library.ts';
 import { toProblem, YaguraError } from '../../common/errors.ts';
 import { fileName, isAddress, type Source } from '../../common/recording.ts';
 import { formatDate } from '../../common/time/format.ts';
@@ -17,13 +18,10 @@ import { findRuns, namedTime } from './runs.ts';
 
 type Found = Expansion['found'];
 
-/** Not worth a look: what recorders put on a stick beside their exports. */
-const OTHER_NAME =
-  /\.(jpe?g|png|bmp|gif|txt|log|ini|xml|jsonl?|[ct]sv|srt|vtt|smi|m3u8?|yagura|pdf|html?|db|exe|dll|zip)$/i;
 /** Up to this many days of one camera each get a tile. */
 const FEW_DAYS = 4;
 
-async function holdsFootage(path: string): Promise<boolean> {
+export async function holdsFootage(path: string): Promise<boolean> {
   await using file = await MediaFile.open(path);
   return recognise(await file.read(0, HEAD_BYTES)) !== null;
 }

@@ -47,7 +47,7 @@ function stillsPlan(source: Source, cameras: string[][]): Plan {
   return { parts: [open] };
 }
 
-async function openRecord({ path, range, start }: CardRecording, options: OpenOptions): Promise<Part | null> {
+export async function openRecord({ path, range, start }: CardRecording, options: OpenOptions): Promise<Part | null> {
   const openEnded = range.to === undefined;
   const part = await openFilePart({ path, channel: 1, range, listedAt: start, openEnded }, options).catch(
     (error: unknown) => {
