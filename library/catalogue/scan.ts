@@ -42,7 +42,10 @@ async function withCards(entries: Entry[], root: string, surveyor: Surveyor): Pr
   const isIndex = ({ path }: Entry) => CARD_INDEX.test(basename(path));
   const indexes = entries.filter(isIndex).map(({ path }) => path);
   if (indexes.length === 0) return entries;
-  const cards = await surveyor.listCards(indexes, root);
+  const cards = await surveyor.listCards(indexes, root).catch((error: unknown): ListedCard[] => {
+    if (!hasCode(error, 'decoder-crashed')) throw error;
+    return [{ path: root, indexes, records: [], problem: toProblem(error) }];
+  });
   const byPath = new Map(entries.map((entry) => [entry.path, entry]));
   const listed = cards.flatMap(({ path, indexes: [index], records, problem }): Readable[] => {
     if (problem) return [{ ...byPath.get(index!)!, read: () => Promise.reject(fromProblem(problem)) }];

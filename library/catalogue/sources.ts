@@ -18,8 +18,14 @@ export function atHand(found: Stored[]): Stored[] {
   return [...new Map(online.map((each) => [each.id, each])).values()].sort((a, b) => a.start - b.start);
 }
 
+/** A recorder may reveal its zone in some files and not in others, and then only their clock faces can be compared. */
+function inOrder(own: Stored[]): Stored[] {
+  const zone = own.some(({ known }) => known === 'reading') ? undefined : 0;
+  return own.toSorted((a, b) => onQueryClock(a, a.start, zone) - onQueryClock(b, b.start, zone));
+}
+
 const byCameras = (all: Stored[]): Stored[][] =>
-  [...Map.groupBy(all, ({ device, channel }) => `${device}\0${channel}`).values()].sort((a, b) =>
+  Array.from(Map.groupBy(all, ({ device, channel }) => `${device}\0${channel}`).values(), inOrder).sort((a, b) =>
     byCamera(a[0]!, b[0]!),
   );
 
@@ -40,9 +46,11 @@ function runAround(tables: Tables, anchor: Stored, at: number): Stored[] {
   const reading = onQueryClock(anchor, at);
   const midnight = dayOf(reading) * DAY;
   const [from, to] = [Math.min(midnight, reading - HOUR), Math.max(midnight + DAY, reading + HOUR)];
-  const run = findRecordings(tables, { device, channel, from, to })
-    .filter((each) => !each.offline && runOf(each) === runOf(anchor))
-    .reverse();
+  const run = inOrder(
+    findRecordings(tables, { device, channel, from, to }).filter(
+      (each) => !each.offline && runOf(each) === runOf(anchor),
+    ),
+  );
   const own = run.findIndex(({ id }) => id === anchor.id);
   if (own < 0) return [anchor];
   let [first, bytes] = [own, 0];

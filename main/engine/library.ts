@@ -3,7 +3,7 @@ import { constants, setPriority } from 'node:os';
 import { join } from 'node:path';
 import { LIBRARY_ARGUMENTS, type LibraryApi, type LibraryQuery } from '../../common/api/library.ts';
 import type { Remote } from '../../common/api/rpc.ts';
-import { messageOf, toProblem, YaguraError } from '../../common/errors.ts';
+import { hasCode, messageOf, toProblem, YaguraError } from '../../common/errors.ts';
 import { Queue } from '../../common/queue.ts';
 import { fileName } from '../../common/recording.ts';
 import type { Catalogue } from '../../library/catalogue/catalogue.ts';
@@ -148,7 +148,7 @@ export class Library {
 
   #failed(error: unknown): void {
     this.#around.log(`library: ${messageOf(error)}`);
-    if (toProblem(error).code === 'decoder-missing') this.#around.broken(toProblem(error));
+    if (hasCode(error, 'decoder-missing')) this.#around.broken(toProblem(error));
   }
 
   #changed(): void {
@@ -165,7 +165,7 @@ export class Library {
       clearTimeout(this.#timers.idle);
       this.#timers.idle = setTimeout(() => this.#host[Symbol.dispose](), ms).unref();
     };
-    return this.#reads.add(async () => {
+    const attempt = async () => {
       if (this.#closed) throw new YaguraError('cancelled');
       const { pid } = this.#host.start().child;
       try {
@@ -175,6 +175,12 @@ export class Library {
       }
       endAfter(patienceMs(bytes));
       return this.#host.call(fileName(path), work).finally(() => endAfter(IDLE_MS));
-    });
+    };
+    // The process may have been ended from outside, which is not the file's doing.
+    return this.#reads.add(() =>
+      attempt().catch((error: unknown) =>
+        hasCode(error, 'decoder-crashed') ? attempt() : Promise.reject(error as Error),
+      ),
+    );
   }
 }

@@ -1,6 +1,7 @@
 import { basename, dirname, relative, sep } from 'node:path';
 import type { RecordingKind } from '../../common/api/library.ts';
 import { stemOf } from '../../common/recording.ts';
+import { timeInPath } from '../time/name-time.ts';
 import { cameraOf } from './camera-name.ts';
 
 /** Names for a camera that was found on a disk. Two may have the same, so `place` and `key` tell them apart. */
@@ -14,8 +15,8 @@ export interface CameraLabel {
 /** Folders that a recorder makes for a kind of file. */
 const FILLER = /^(dav|mp4|video|record|hi_quality)$/i;
 
-/** What `cameraOf` left of a name, in the letter case that it had. */
-function unmasked(masked: string, name: string): string {
+/** What `cameraOf` left of a name, in the letter case that it had. `mark` stands where something was taken out. */
+function unmasked(masked: string, name: string, mark = ' '): string {
   const original = name.normalize('NFKC');
   return masked
     .split('#')
@@ -24,7 +25,7 @@ function unmasked(masked: string, name: string): string {
       return (at < 0 ? piece : original.slice(at, at + piece.length)).replace(/^[-_. ]+|[-_. ]+$/g, '');
     })
     .filter(Boolean)
-    .join(' ');
+    .join(mark);
 }
 
 /** The last name in a path that is not a time is the channel, and the folders above it are the device. */
@@ -36,7 +37,7 @@ export function labelOf(path: string, root: string): CameraLabel {
     .slice(0, -1)
     .map((name, i) => unmasked(masked[i]!, name))
     .filter((name) => name && !FILLER.test(name));
-  const stem = unmasked(stemOf(masked.at(-1)!), basename(path));
+  const stem = unmasked(stemOf(masked.at(-1)!), basename(path), timeInPath(path) ? ' ' : '#');
   const top = basename(root) || root;
   const channel = (!stem || stem === folders.at(-1) ? folders.pop() : stem) ?? top;
   return { place: [root, ...folders].join('/'), key, device: folders.join(' / ') || top, channel };

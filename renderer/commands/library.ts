@@ -99,7 +99,7 @@ async function everyCamera(time?: string): Promise<void> {
   // The others join the clock of the tile that names the moment.
   await player.setSynced(true);
   await player.transport.pause();
-  await openSources(sources, false);
+  await openSources(sources, lead);
   await player.transport.seek(lead.positionOf(from));
   if (playing) await player.transport.play(false);
 }

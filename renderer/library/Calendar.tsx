@@ -61,7 +61,7 @@ export function Calendar({ day }: { day: ReadingMs }) {
             style={i === 0 ? { gridColumn: new Date(first).getUTCDay() + 1 } : undefined}
             tabIndex={each === (months === 0 ? day : first) ? 0 : -1}
             aria-current={each === day ? 'date' : undefined}
-            aria-label={marked.includes(each) ? t('library.has-footage', { day: formatDate(each) }) : formatDate(each)}
+            title={marked.includes(each) ? t('library.has-footage', { day: formatDate(each) }) : formatDate(each)}
             data-footage={marked.includes(each)}
             onMouseDown={(event) => event.preventDefault()}
             onClick={() => run('library-day', formatDate(each))}

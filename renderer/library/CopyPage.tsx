@@ -43,7 +43,7 @@ export function CopyPage({ state }: { state: LibraryState }) {
       size: size(bytes),
     }),
     plan.offline > 0 && t('library.left-offline', { files: plan.offline }),
-    free !== null && t('library.free', { size: size(free) }),
+    free !== null && t(bytes > free ? 'library.too-little' : 'library.free', { size: size(free) }),
   ];
   return (
     <>

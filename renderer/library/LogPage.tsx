@@ -1,5 +1,6 @@
 import { Download } from 'lucide-react';
 import { LOG_ACTIONS } from '../../common/api/library.ts';
+import { fileName } from '../../common/recording.ts';
 import { formatReading } from '../../common/time/format.ts';
 import { engine } from '../app/engine.ts';
 import { useWords } from '../app/store.ts';
@@ -54,7 +55,10 @@ export function LogPage() {
               <span>{formatReading(reading).slice(0, 19)}</span>
               <span>{t(`library-action.${action}`)}</span>
               <div>
-                <span>{detail ? `${subject} → ${detail}` : subject}</span>
+                <span>
+                  {fileName(subject)} {detail && `→ ${detail} `}
+                  <span className="dim">{subject}</span>
+                </span>
               </div>
             </div>
           )}

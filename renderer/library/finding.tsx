@@ -60,8 +60,8 @@ export function FilterFields({ state, filters, day }: { state: LibraryState; fil
   const { device, channel, kind, event, bookmark } = filters;
   return (
     <div className="library-filters">
-      {typed('from', `${formatDate(day)} 09:00`)}
-      {typed('to', `${formatDate(day)} 17:30`)}
+      {typed('from', t('library.example', { text: `${formatDate(day)} 09:00` }))}
+      {typed('to', t('library.example', { text: `${formatDate(day)} 17:30` }))}
       {typed('text', t('library.text-hint'))}
       {chosen(t('library.camera'), { device, channel }, [
         [{}, t('library.all-cameras')],

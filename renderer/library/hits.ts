@@ -3,8 +3,9 @@ import { filterWords } from '../../common/api/library-commands.ts';
 import { formatInstant, formatReading } from '../../common/time/format.ts';
 import type { Call } from '../commands/command.ts';
 
+/** The channel comes first, since it is the end of a long text that is cut off. */
 export const cameraText = ({ device, channel }: CameraChoice): string =>
-  device === channel || !channel ? (device ?? '') : `${device} · ${channel}`;
+  device === channel || !channel ? (device ?? '') : `${channel} · ${device}`;
 
 /** One that is only guessed from the file's date must not look like the recorder's. */
 export const timeText = (hit: LibraryHit): string =>

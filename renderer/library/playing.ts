@@ -14,7 +14,8 @@ let turn = 0;
 
 /** The library has recorders' own times. A tile may have a correction besides. */
 function positionIn(tile: Tile, { recording, at }: LibrarySource): number {
-  return tile.positionOf(onQueryClock(recording, at, tile.offsetMinutes) + tile.correctionMs);
+  const zone = tile.footage!.info.start.known === 'reading' ? undefined : tile.offsetMinutes;
+  return tile.positionOf(onQueryClock(recording, at, zone) + tile.correctionMs);
 }
 
 function holds({ source: own }: Tile, { source, recording }: LibrarySource): boolean {
@@ -29,11 +30,12 @@ const reaches = (tile: Tile, wanted: LibrarySource): boolean =>
   tile.footage !== null && (tile.footage.info.indexed < 1 || positionIn(tile, wanted) < tile.span.to);
 
 /** A camera takes the place of its earlier footage. One by itself may take that of the library's last. */
-function tilesFor(wanted: LibrarySource[], mayReplace: boolean): Promise<Tile>[] {
+function tilesFor(wanted: LibrarySource[], kept?: Tile): Promise<Tile>[] {
   const { grid } = player;
   const last = grid.panes.at(-1)!;
   const free = [...grid.slots, ...last.places.slice(last.layout)].flatMap((tile, slot) => (tile ? [] : slot));
   const { selectedTile } = grid;
+  const mayReplace = wanted.length === 1 && !kept;
   if (mayReplace && (free.length === 0 || (!grid.slots.includes(null) && selectedTile && cameras.has(selectedTile))))
     free.unshift(grid.selected);
   return wanted.flatMap((each) => {
@@ -42,7 +44,7 @@ function tilesFor(wanted: LibrarySource[], mayReplace: boolean): Promise<Tile>[]
       grid.tiles.find(
         (tile) => cameras.get(tile) === cameraOf(each) || sourceKey(tile.source) === sourceKey(each.source),
       );
-    if (same && holds(same, each) && reaches(same, each)) return Promise.resolve(same);
+    if (same && (same === kept || (holds(same, each) && reaches(same, each)))) return Promise.resolve(same);
     const slot = same ? grid.slotOf(same) : free.shift();
     if (slot === undefined) return [];
     addToPlaylist([each.source]);
@@ -53,11 +55,11 @@ function tilesFor(wanted: LibrarySource[], mayReplace: boolean): Promise<Tile>[]
   });
 }
 
-/** Opens those sources, in sync if there are several. */
-export async function openSources(wanted: LibrarySource[], mayReplace = wanted.length === 1): Promise<Tile[]> {
+/** Opens those sources, in sync if there are several. None takes the place of `kept`. */
+export async function openSources(wanted: LibrarySource[], kept?: Tile): Promise<Tile[]> {
   if (wanted.length > 1) await player.setSynced(true);
   if (player.aligned) player.setAligned(false);
-  const tiles = await Promise.all(tilesFor(wanted, mayReplace));
+  const tiles = await Promise.all(tilesFor(wanted, kept));
   if (tiles.length < wanted.length)
     notify(ui().words.t('library.no-tiles', { cameras: wanted.length - tiles.length }), true);
   return tiles;
@@ -68,7 +70,7 @@ export async function playSources(wanted: LibrarySource[], paused: boolean): Pro
   const own = ++turn;
   const tiles = await openSources(wanted);
   const pairs = wanted
-    .toSorted((a, b) => a.at - b.at)
+    .toSorted((a, b) => onQueryClock(a.recording, a.at) - onQueryClock(b.recording, b.at))
     .flatMap((each) => tiles.filter((tile) => holds(tile, each)).map((tile) => ({ tile, each })));
   const lead = () => pairs.find(({ tile }) => !tile.problem && player.isOpen(tile));
   await player.changed.until(() => {

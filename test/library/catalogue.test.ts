@@ -8,6 +8,7 @@ import { YaguraError } from '../../common/errors.ts';
 import { formatReading } from '../../common/time/format.ts';
 import { DAY, HOUR, MINUTE } from '../../common/time/units.ts';
 import { parseCardLog } from '../../library/catalogue/card-log.ts';
+import { Catalogue } from '../../library/catalogue/catalogue.ts';
 import { labelOf } from '../../media/sources/camera-label.ts';
 import { newFolder } from '../support/files.ts';
 import { NOON } from '../support/recorders.ts';
@@ -145,6 +146,28 @@ test('the log is searched and exported with its text as text, and no password', 
     { action: 'deleted', time: expect.stringMatching(/T.*\+00:00$/) },
     { action: 'shared', subject: 'rtsp://admin@camera.invalid/live' },
     { action: 'opened', subject: `'=1+1, "門".mp4` },
+  ]);
+});
+
+test("a camera's files stay in order where only some of them give its zone, and one that crashes costs only itself", async () => {
+  const root = newFolder();
+  const starts = {
+    'a.dav': { at: NOON + 3 * HOUR, offsetMinutes: -180, known: 'both' },
+    'c.dav': { at: NOON + MINUTE, offsetMinutes: 0, known: 'reading' },
+  };
+  for (const name of ['a.dav', 'b.dav', 'c.dav']) put(root, name, name);
+  const survey = async (path) => {
+    const start = starts[basename(path)];
+    if (!start) throw new YaguraError('decoder-crashed', { file: basename(path) });
+    const label = labelOf(join(root, 'gate.dav'), root);
+    return [
+      { label, kind: 'unknown', channel: 1, start: { ...start, source: 'stream' }, stretches: [{ from: 0, to: 1000 }] },
+    ];
+  };
+  await using catalogue = new Catalogue(':memory:', { surveyor: { survey }, changed: () => undefined });
+  expect(await catalogue.api.addToLibrary(root)).toEqual({ opened: 3, recordings: 2, unreadable: 1 });
+  expect(catalogue.api.librarySources({}, null)).toMatchObject([
+    { source: { path: join(root, 'a.dav'), more: [join(root, 'c.dav')] } },
   ]);
 });
 

@@ -33,7 +33,7 @@ test('footage is browsed, played, searched, copied and logged from the library',
   const { page, ctl } = app;
   const [panel, dialog] = [page.getByRole('complementary', { name: 'Library' }), page.getByRole('dialog')];
   expect(await ctl('library-add', root)).toMatchObject({ recordings: 3 });
-  await panel.getByRole('button', { name: '2026-03-01, has footage' }).waitFor();
+  await panel.getByTitle('2026-03-01, has footage').waitFor();
   expect(await panel.locator('[data-footage=true]').count()).toBe(1);
 
   await ctl('library-play', 'paused', 'channel=D01', 'at=12:00:02.400');
@@ -51,7 +51,7 @@ test('footage is browsed, played, searched, copied and logged from the library',
 
   await ctl('close-all');
   await ctl('library', 'timeline');
-  await dialog.getByRole('option', { name: 'Shop · D02' }).locator('.library-track').click();
+  await dialog.getByRole('option', { name: 'D02 · Shop' }).locator('.library-track').click();
   await expect.poll(async () => (await app.stamps())[1]).toMatch(/^2@/);
 
   await ctl('library', 'search');
