@@ -5,8 +5,8 @@ import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import type { LibraryApi, ScanResult } from '../common/api/library.ts';
 import { DAY, HOUR, MINUTE } from '../common/time/units.ts';
+import { Catalogue, type CatalogueSurroundings } from '../library/catalogue/catalogue.ts';
 import { findEngine } from '../main/engine/instance.ts';
-import { Library } from '../main/engine/library.ts';
 import { steadyStamps } from './instruments/footage.ts';
 import { codedFrames, hikvision, NOON } from './instruments/hikvision.ts';
 import { temporaryHome } from './players.ts';
@@ -39,14 +39,8 @@ function save(path: string, bytes: Buffer | string): void {
 
 /** As the recorder would leave it. Each file has one byte, since none is opened. */
 async function record(home: string, recordings: number): Promise<void> {
-  const ignore = () => undefined;
-  await using library = new Library(home, {
-    log: console.error,
-    broken: ignore,
-    changed: ignore,
-    events: () => [],
-    bookmarks: () => [],
-  });
+  const around: Partial<CatalogueSurroundings> = { changed: () => undefined };
+  await using library = new Catalogue(join(home, 'library.db'), around as CatalogueSurroundings);
   const folder = join(home, 'recordings');
   for (let i = 0; i < recordings; i++) {
     const [channel, start] = [`Camera ${i % CAMERAS}`, NOON - 12 * HOUR + Math.floor(i / CAMERAS) * SEGMENT_MS];
@@ -64,7 +58,6 @@ async function record(home: string, recordings: number): Promise<void> {
       bytes: 1,
     });
   }
-  await library.api.library();
 }
 
 async function timeline(recordings: number, rounds: number) {

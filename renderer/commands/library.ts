@@ -100,6 +100,7 @@ async function everyCamera(time?: string): Promise<void> {
   await player.setSynced(true);
   await player.transport.pause();
   await openSources(sources, lead);
+  if (!player.isOpen(lead)) return;
   await player.transport.seek(lead.positionOf(from));
   if (playing) await player.transport.play(false);
 }
