@@ -33,7 +33,8 @@ const FFMPEG = {
 function imports(files: string, allowed: string[], ...barred: object[]) {
   const others = FOLDERS.filter((folder) => folder !== files.split('/')[0] && !allowed.includes(folder));
   const rule = {
-    regex: `^(\\.\\./)+(${others.join('|')})/`,
+    // The page has folders of its own named `devices` and `library`.
+    regex: `^(\\.\\./)${files.startsWith('renderer') ? '{2,}' : '+'}(${others.join('|')})/`,
     message: `Only from: ${allowed.join(', ') || 'this folder'}.`,
   };
   return { files: [files], rules: { 'no-restricted-imports': ['error', { patterns: [rule, ...barred] }] } };

@@ -22,7 +22,7 @@ export interface OwnFile {
   closed: boolean;
 }
 
-const DELETABLE = `closed AND folder IN (SELECT value FROM json_each(?))
+const DELETABLE = `closed AND folder IN (SELECT value FROM json_each(?)) AND path NOT IN (SELECT value FROM json_each(?))
   AND NOT EXISTS (SELECT 1 FROM protections AS p WHERE p.start <= files.end AND p.end > files.start)`;
 
 /** The files that Yagura has written itself, which are the only ones that it may delete, and the times that it must spare. */
@@ -48,10 +48,18 @@ export class Ledger {
   }
 
   /** The first that may be deleted from those folders. */
-  oldest(folders: string[], count: number): OwnFile[] {
+  oldest(folders: string[], spared: string[]): OwnFile | undefined {
     return this.#database
-      .prepare(`SELECT * FROM files WHERE ${DELETABLE} ORDER BY end LIMIT ?`)
-      .all(JSON.stringify(folders), count) as unknown as OwnFile[];
+      .prepare(`SELECT * FROM files WHERE ${DELETABLE} ORDER BY end LIMIT 1`)
+      .get(JSON.stringify(folders), JSON.stringify(spared)) as OwnFile | undefined;
+  }
+
+  deletableBytes(folders: string[], spared: string[]): number {
+    return Number(
+      this.#database
+        .prepare(`SELECT total(bytes) AS bytes FROM files WHERE ${DELETABLE}`)
+        .get(JSON.stringify(folders), JSON.stringify(spared))!.bytes,
+    );
   }
 
   /** Of the files in those folders that ended after that time, with the earliest start. */

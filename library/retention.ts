@@ -1,9 +1,9 @@
-import { lstat, mkdir, rm, rmdir, stat, statfs, writeFile } from 'node:fs/promises';
+import { access, constants, lstat, mkdir, rm, rmdir, stat, statfs, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Room, Storage } from '../common/api/recorder.ts';
 import { YaguraError } from '../common/errors.ts';
 import { Queue } from '../common/queue.ts';
-import { DAY, MINUTE } from '../common/time/units.ts';
+import { DAY, HOUR, MINUTE } from '../common/time/units.ts';
 import { writeError } from '../media/file.ts';
 import type { Ledger, OwnFile } from './ledger.ts';
 
@@ -15,6 +15,8 @@ const RESERVE = { share: 0.05, mostBytes: 2e9 };
 const LEAST_RATE_MS = MINUTE;
 /** A file that was open at a crash has a little more than was last noted. */
 const UNNOTED_MS = 3000;
+/** Some file systems give room back late. */
+const PROMISE_MS = MINUTE;
 
 export async function claimFolder(folder: string): Promise<void> {
   try {
@@ -25,9 +27,11 @@ export async function claimFolder(folder: string): Promise<void> {
   }
 }
 
-/** What may still be written there. It is below 0 in the reserve, and null for a folder that is offline. */
+/** What may still be written there. It is below 0 in the reserve, and null for a folder that is offline or read-only. */
 async function spareIn(folder: string): Promise<number | null> {
-  const disk = await statfs(join(folder, MARK)).catch(() => null);
+  const disk = await access(folder, constants.W_OK)
+    .then(() => statfs(join(folder, MARK)))
+    .catch(() => null);
   return disk && disk.bavail * disk.bsize - Math.min(disk.blocks * disk.bsize * RESERVE.share, RESERVE.mostBytes);
 }
 
@@ -37,6 +41,10 @@ export class Retention {
   readonly #storage: () => Storage;
   readonly #deleted: (path: string) => void;
   readonly #queue = new Queue();
+  /** The room that deleting should have made in a folder, which its disk has not shown yet. */
+  readonly #promised = new Map<string, { spare: number; until: number }>();
+  /** Files that could not be deleted, and when. */
+  readonly #stuck = new Map<string, number>();
 
   constructor(ledger: Ledger, storage: () => Storage, deleted: (path: string) => void) {
     this.#ledger = ledger;
@@ -47,31 +55,37 @@ export class Retention {
   /** The `current` folder for as long as it has room, and else the first that has or can be given some. */
   async folder(current?: string): Promise<string> {
     const { folders, whenFull } = this.#storage();
-    if (current && folders.includes(current) && ((await spareIn(current)) ?? 0) > 0) return current;
+    if (current && folders.includes(current) && ((await this.#spareIn(current)) ?? 0) > 0) return current;
     return this.#queue.add(async () => {
       for (;;) {
-        const spare = await Promise.all(folders.map(spareIn));
+        const spare = await Promise.all(folders.map((folder) => this.#spareIn(folder)));
         const free = folders.find((_, i) => (spare[i] ?? 0) > 0);
         if (free) return free;
         const online = folders.filter((_, i) => spare[i] !== null);
         if (online.length === 0) throw new YaguraError('folder-offline', { file: folders[0]! });
         // Where something else has filled a disk, not even all recordings might make room, and then none is given up.
-        const helped = folders.filter((folder, i) => this.#ledger.total([folder]).bytes > -(spare[i] ?? -Infinity));
-        const [oldest] = whenFull === 'delete' ? this.#ledger.oldest(helped, 1) : [];
+        const helped = folders.filter(
+          (folder, i) => this.#ledger.deletableBytes([folder], this.#spared()) > -(spare[i] ?? -Infinity),
+        );
+        const oldest = whenFull === 'delete' && this.#ledger.oldest(helped, this.#spared());
         if (!oldest) throw new YaguraError('disk-full', { file: online.at(-1)! });
-        await this.#delete(oldest);
+        const freed = await this.#delete(oldest);
+        this.#promised.set(oldest.folder, {
+          spare: spare[folders.indexOf(oldest.folder)]! + freed,
+          until: performance.now() + PROMISE_MS,
+        });
       }
     });
   }
 
-  /** Deletes what is too old, or too much. */
+  /** Deletes what is too old, or too much. What is protected does not count. */
   tend(now = Date.now()): Promise<void> {
     return this.#queue.add(async () => {
       const { keepDays, keepGb } = this.#storage();
       if (!keepDays && !keepGb) return;
       const online = await this.#online();
-      for (let { bytes } = this.#ledger.total(online); ;) {
-        const [oldest] = this.#ledger.oldest(online, 1);
+      for (let bytes = this.#ledger.deletableBytes(online, this.#spared()); ;) {
+        const oldest = this.#ledger.oldest(online, this.#spared());
         const isOver =
           oldest && ((keepDays > 0 && oldest.end < now - keepDays * DAY) || (keepGb > 0 && bytes > keepGb * 1e9));
         if (!isOver) return;
@@ -121,16 +135,38 @@ export class Retention {
     return folders.filter((_, i) => spare[i] !== null);
   }
 
-  /** A file of another size is no longer the one that was recorded, and is left. */
-  async #delete({ path, folder, bytes }: OwnFile): Promise<void> {
+  async #spareIn(folder: string): Promise<number | null> {
+    const [spare, promised] = [await spareIn(folder), this.#promised.get(folder)];
+    if (spare !== null && spare <= 0 && promised && performance.now() < promised.until)
+      return Math.max(spare, promised.spare);
+    this.#promised.delete(folder);
+    return spare;
+  }
+
+  #spared(): string[] {
+    for (const [path, at] of this.#stuck) if (performance.now() - at > HOUR) this.#stuck.delete(path);
+    return [...this.#stuck.keys()];
+  }
+
+  /** Gives the bytes freed. A file of another size is no longer the one that was recorded, and is left. */
+  async #delete({ path, folder, bytes }: OwnFile): Promise<number> {
     const found = await lstat(path).catch(() => null);
-    if (found?.isFile() && found.size === bytes) {
-      await rm(path).catch((error: unknown) => Promise.reject(writeError(path, error)));
-      this.#deleted(path);
-      // The day's folder goes with its last file, unless it is today's, in which the next may be about to begin.
-      if (dirname(path) !== folder && Date.now() - found.mtimeMs > DAY)
-        await rmdir(dirname(path)).catch(() => undefined);
+    const isOurs = found?.isFile() === true && found.size === bytes;
+    if (
+      isOurs &&
+      (await rm(path).then(
+        () => false,
+        () => true,
+      ))
+    ) {
+      this.#stuck.set(path, performance.now());
+      return 0;
     }
     this.#ledger.forget(path);
+    if (!isOurs) return 0;
+    this.#deleted(path);
+    // The day's folder goes with its last file, unless it is today's, in which the next may be about to begin.
+    if (dirname(path) !== folder && Date.now() - found.mtimeMs > DAY) await rmdir(dirname(path)).catch(() => undefined);
+    return bytes;
   }
 }

@@ -66,6 +66,8 @@ async function eventually(what: string, check: () => Promise<unknown>): Promise<
 
 await ctl('share-interface 127.0.0.1');
 const shares = [(await ctl(`share ${files[1]}`)) as ShareState, (await ctl(`share ${first.address}`)) as ShareState];
+await ctl(`storage folders ${join(home.path, 'recordings')}`);
+for (const text of ['storage segment 20', 'storage gb 0.005', `record-rule ${second.address} always`]) await ctl(text);
 const watch = (address: string) =>
   promisify(execFile)('ffmpeg', ['-v', 'error', '-i', address, '-frames:v', '10', '-f', 'null', '-'], {
     timeout: 20_000,
@@ -102,6 +104,8 @@ async function checkAll(after: string): Promise<void> {
         await attempt(text);
     for (const text of [
       'layout 9',
+      // Its small pictures have barcodes too.
+      'playlist off',
       'panel details',
       'decoder auto',
       'overlay motion off',
@@ -126,6 +130,9 @@ async function checkAll(after: string): Promise<void> {
     await eventually(`a share after the ${after}`, () =>
       watch(addresses[(['rtsp', 'hls', 'rtmp'] as const)[Math.floor(random() * 3)]!]),
     );
+  await eventually(`the recording after the ${after}`, async () => {
+    if (!(await connection.engine.recorder()).sources[0]?.writing) throw new Error('not writing');
+  });
   await eventually(`a job after the ${after}`, () => ctl(`convert ${join(home.path, 'made.mp4')} force`));
 }
 

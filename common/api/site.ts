@@ -11,7 +11,11 @@ import { workspaceSchema } from './documents.ts';
 export const SITE_LIMITS = { devices: 256, channels: 256, layouts: 32, nameLength: 100 };
 export const DEVICE_KINDS = ['onvif', 'hikvision', 'dahua', 'stream'] as const;
 
-export const nameSchema = z.string().check(z.overwrite((name) => name.replace(/[\s\p{Cc}]+/gu, ' ').trim()), z.minLength(1), z.maxLength(SITE_LIMITS.nameLength));
+export const nameSchema = z.string().check(
+  z.overwrite((name) => name.replace(/[\s\p{Cc}]+/gu, ' ').trim()),
+  z.minLength(1),
+  z.maxLength(SITE_LIMITS.nameLength),
+);
 const address = z.string().check(z.minLength(1), z.maxLength(MAX_ADDRESS_LENGTH));
 const secret = z.string().check(z.maxLength(256));
 
@@ -161,3 +165,6 @@ export const shelfOf = (camera: Camera | undefined, source: string): { device: s
   device: camera?.device.name ?? recordedName(camera, source),
   channel: camera && camera.device.channels.length > 1 ? camera.channel.name : recordedName(camera, source),
 });
+
+export const sameName = (a: string, b: string): boolean =>
+  a.normalize('NFKC').trim().toLowerCase() === b.normalize('NFKC').trim().toLowerCase();

@@ -16,7 +16,7 @@ export const site = {
     'passwords-differ': '2 つのパスワードが一致しません。',
     'no-camera': '{{name}} という名前のカメラや機器はありません。',
     'no-live-tile': '先にカメラのタイルを選んでください。',
-    'bad-name': '名前は 1〜{{limit}} 文字にしてください。',
+    'name-length': '名前は 1〜{{limit}} 文字にしてください。',
     'too-many-devices': '登録できるのは {{limit}} 台までです。',
     'device-unasked': 'カメラの情報がまだありません。クリックしてログイン情報を入力してください。',
     'not-device-list': '{{file}} は機器の一覧ではありません。JSON か、address 列のある CSV が必要です。',
@@ -24,7 +24,7 @@ export const site = {
     'no-layout': 'レイアウト {{name}} はありません。「ライブ」→「レイアウト」で保存してください。',
     'too-many-layouts': '保存できるレイアウトは {{limit}} 個までです。',
     'patrol-layouts': '巡回には 2 つ以上のレイアウトが必要です。',
-    'no-event': 'イベント {{number}} はありません。',
+    'no-such-event': 'イベント {{number}} はありません。',
     'event-unrecorded': 'その時刻の録画はありません。',
     'needs-stream': '{{file}} はファイルです。録画できるのはストリーム、カメラ、デスクトップだけです。',
     'bad-period':
@@ -42,6 +42,7 @@ export const site = {
       '{{address}} からその時刻の映像は届きませんでした。録画がないか、時計がずれている可能性があります。',
     'archive-start': '{{address}} は開始時刻を無視し、ずっと前の映像を再生しました。',
     'archive-range': '終了は開始より後で、長さは {{hours}} 時間までにしてください。',
+    'archive-short': '{{address}} からは {{time}} より後の映像が届きませんでした。それまでの映像は保存されています。',
   },
   command: {
     cameras: 'カメラの一覧',

@@ -123,9 +123,15 @@ function serve(window: BrowserWindow): void {
   ipcMain.on(DESKTOP_CHANNELS.menu, (event, menus: NativeMenuItem[]) => {
     if (!fromPage(event)) return;
     const ours = menus.map(native);
+    // The usual Quit would go round the lock.
+    const quit = { ...native({ label: `Quit ${app.name}`, run: ['quit'] }), accelerator: 'Command+Q' };
+    const appMenu: MenuItemConstructorOptions = {
+      label: app.name,
+      submenu: [{ role: 'hide' }, { role: 'hideOthers' }, { type: 'separator' }, quit],
+    };
     // Without an Edit menu, macOS gives text fields no copy and paste.
     Menu.setApplicationMenu(
-      Menu.buildFromTemplate([{ role: 'appMenu' }, ...ours.slice(0, 1), { role: 'editMenu' }, ...ours.slice(1)]),
+      Menu.buildFromTemplate([appMenu, ...ours.slice(0, 1), { role: 'editMenu' }, ...ours.slice(1)]),
     );
   });
 }

@@ -44,10 +44,10 @@ export class Addresses {
   }
 
   /** What an entry leaves out is filled in from what is known of that address. */
-  access(entry: Entry): Access {
+  access(entry: Entry, entered = [...this.#entered].reverse()): Access {
     const address = parseAddress(entry.address, entry);
     const { shown } = address;
-    const all = [...[...this.#entered].reverse(), ...Object.entries(this.stores[1].values)].flatMap(([key, value]) => {
+    const all = [...entered, ...Object.entries(this.stores[1].values)].flatMap(([key, value]) => {
       const secrets = secretsSchema.safeParse(value).data;
       return secrets && isAddress(key) ? { key, ...secrets } : [];
     });
@@ -72,13 +72,21 @@ export class Addresses {
     };
   }
 
+  /** For work that nobody watches: a login that is remembered goes before one that was typed for a tile. */
+  kept(address: string): Access {
+    const isStored = Object.keys(this.stores[1].values).some(
+      (key) => isAddress(key) && accountOf(key) === accountOf(address),
+    );
+    return this.access({ address }, isStored ? [] : undefined);
+  }
+
   /** Gives the address without its secrets, which are kept until Yagura quits, or for good if the entry says so. */
-  enter(entry: Entry): string {
+  enter(entry: Entry, storesNothing = false): string {
     const { shown, url, password, transport } = this.access(entry);
     this.#entered.delete(shown);
     this.#entered.set(shown, { url, password, transport });
     const remembered = shown in this.stores[1].values;
-    if (entry.remember !== undefined || (remembered && entry.password))
+    if (!storesNothing && (entry.remember !== undefined || (remembered && entry.password)))
       this.stores[1].update({ [shown]: entry.remember !== false ? { url, password } : undefined });
     return shown;
   }

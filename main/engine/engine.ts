@@ -9,6 +9,7 @@ import {
   type WindowApi,
 } from '../../common/api/engine.ts';
 import type { Remote } from '../../common/api/rpc.ts';
+import type { DeviceEntry } from '../../common/api/site.ts';
 import { hasCode, type Problem, toProblem, YaguraError } from '../../common/errors.ts';
 import { isAddress } from '../../common/recording.ts';
 import { checksums } from '../../media/checksum.ts';
@@ -31,13 +32,15 @@ import { Recovery } from './recovery.ts';
 import { reviewApi } from './review.ts';
 import { listen } from './server.ts';
 import { readSettings, SETTINGS_VERSION } from './settings.ts';
+import { wholeAddress } from './site/devices.ts';
 import { Site } from './site/site.ts';
 import { Store } from './store.ts';
 import { Streams } from './streams.ts';
 import { Windows } from './windows.ts';
 
 const EARLY_MS = 10_000;
-const TAKES_ADDRESSES = /^(add|open|remove|share|(open|forget)-address|add-device|record.*|stop-recording|trigger)$/;
+const TAKES_ADDRESSES =
+  /^(add|open|remove|share|(open|forget)-address|(add|new)-device|record.*|stop-recording|trigger)$/;
 
 /** The part of Yagura that can read files: one for each data folder, with or without a window. */
 export class Engine {
@@ -160,7 +163,7 @@ export class Engine {
 
   async addKeys(keys: string[]): Promise<void> {
     this.#jobs.addKeys(keys);
-    await Promise.all([this.#media, this.#streams.host].map((host) => host.addKeys(keys)));
+    await Promise.all([this.#media, this.#streams.host, this.#library].map((host) => host.addKeys(keys)));
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
@@ -265,11 +268,18 @@ export class Engine {
       makeDemo: () =>
         (this.#demo ??= this.#media.call('demo', (media) => media.makeDemo()).finally(() => (this.#demo = undefined))),
       log: (level, text) => this.log.write(level, `window: ${text}`),
-      control: async (command, args) =>
-        (await this.windows.require()).run(
-          command,
-          args.map((arg) => (TAKES_ADDRESSES.test(command) ? this.#streams.addresses.cleaned(arg) : arg)),
-        ),
+      enterAddress: (entry) => this.#streams.addresses.enter(entry, this.#site.lock.state === 'locked'),
+      control: async (command, given) => {
+        const args = given.map((arg, i) => {
+          const isHost = (command === 'add-device' && i === 1) || command === 'new-device';
+          const whole = isHost
+            ? wholeAddress({ kind: i === 1 ? (given[0] as DeviceEntry['kind']) : 'onvif', address: arg })
+            : arg;
+          return TAKES_ADDRESSES.test(command) ? this.#streams.addresses.cleaned(whole) : arg;
+        });
+        const unattended = (await this.windows.find()) ? null : this.#site.unattended(command, args);
+        return unattended ?? (await this.windows.require()).run(command, args);
+      },
       present: async (launch) => {
         const window = await this.windows.find();
         await window?.launch(this.#cleaned(launch));

@@ -8,6 +8,7 @@ import type { Kept, LiveParentApi } from './api.ts';
 export class Keeper {
   readonly #hubs: Hubs;
   readonly #parent: () => Remote<LiveParentApi>;
+  #wanted = new Map<string, Kept>();
   readonly #kept = new Map<string, Recorder>();
 
   constructor(hubs: Hubs, parent: () => Remote<LiveParentApi>) {
@@ -17,21 +18,24 @@ export class Keeper {
 
   /** Resolves when those that are no longer wanted have their files whole. */
   async keep(all: Kept[]): Promise<void> {
-    const wanted = new Map(all.map((kept) => [JSON.stringify([kept.source, kept.name, kept.access]), kept]));
+    const wanted = new Map(
+      all.map((kept) => [JSON.stringify([kept.source, kept.access && { ...kept.access, pin: undefined }]), kept]),
+    );
+    this.#wanted = wanted;
     const dropped = [...this.#kept].filter(([key]) => !wanted.has(key) && this.#kept.delete(key));
     for (const [key, kept] of wanted) {
-      if (!this.#kept.has(key)) this.#kept.set(key, this.#open(kept));
+      if (!this.#kept.has(key)) this.#kept.set(key, this.#open(key, kept));
       this.#kept.get(key)!.follow(kept.order);
     }
     await Promise.all(dropped.map(([, recorder]) => recorder.close()));
   }
 
-  #open({ source, name, access }: Kept): Recorder {
+  #open(key: string, { source, name, access }: Kept): Recorder {
     const parent = this.#parent();
     const lease = () =>
       access ? this.#hubs.lease(access) : ownLease(desktopInput(name, { screen: 1, pointer: true }));
-    return new Recorder(lease, {
-      name,
+    return new Recorder(source, lease, {
+      name: () => this.#wanted.get(key)?.name ?? name,
       folderFor: (at) => parent.segmentFolder(source, at),
       news: (news) => parent.segmentNews(source, news),
       failed: (problem) => void parent.recorderFailed.asEvent(source, problem),

@@ -23,7 +23,7 @@ const cameraOrSelected = (name?: string) => (name === undefined ? cameraIn(findT
 
 function checkedName(text: string): string {
   const name = nameSchema.safeParse(text).data;
-  if (!name) throw new YaguraError('bad-name', { limit: SITE_LIMITS.nameLength });
+  if (!name) throw new YaguraError('name-length', { limit: SITE_LIMITS.nameLength });
   return name;
 }
 
@@ -107,7 +107,7 @@ export const siteCommands = {
   'play-event': {
     async run(id) {
       const [event] = await engine.events({ id });
-      if (!event) throw new YaguraError('no-event', { number: id });
+      if (!event) throw new YaguraError('no-such-event', { number: id });
       await playEvent(event);
     },
   },

@@ -85,12 +85,13 @@ export async function saveArchive(
   span: Span,
   folder: string,
 ): Promise<Pick<Fetch, 'files' | 'assumed'>> {
-  const { files, assumed, problem, name } = await fetched(
+  const fetch = await fetched(
     await changing(engine.fetchArchive({ channel: channel.id, ...span, folder })),
     () => false,
   );
-  if (problem) throw fromProblem(problem);
+  const { files, assumed, problem, name } = fetch;
   if (assumed) notify(ui().words.t('archive.assumed', { name }), true);
+  if (problem) throw fromProblem(problem);
   if (files[0]) notify(ui().words.t('app.saved', { file: files[0] }));
   return { files, assumed };
 }

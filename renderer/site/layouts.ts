@@ -1,4 +1,4 @@
-import { type NamedLayout, nameSchema, SITE_LIMITS } from '../../common/api/site.ts';
+import { type NamedLayout, nameSchema, sameName, SITE_LIMITS } from '../../common/api/site.ts';
 import { YaguraError } from '../../common/errors.ts';
 import { engine } from '../app/engine.ts';
 import { player } from '../app/player.ts';
@@ -6,7 +6,7 @@ import { reportError, setUi, ui } from '../app/store.ts';
 import { addToPlaylist } from '../playlist/list.ts';
 import { opened } from '../playlist/opening.ts';
 import { placeWindows, workspaceNow } from '../workspace/workspace.ts';
-import { cameraAt, changing, sameName, site } from './site.ts';
+import { cameraAt, changing, site } from './site.ts';
 
 let [shown, patrol] = ['', undefined as ReturnType<typeof setTimeout> | undefined];
 
@@ -26,7 +26,7 @@ export const keepLayouts = (layouts: NamedLayout[], start = site().startLayout):
 export function saveLayout(given: string): Promise<void> {
   const [{ layouts }, { windows, sync }, name] = [site(), workspaceNow(), nameSchema.safeParse(given).data];
   const before = layouts.find((each) => sameName(each.name, given));
-  if (!name) throw new YaguraError('bad-name', { limit: SITE_LIMITS.nameLength });
+  if (!name) throw new YaguraError('name-length', { limit: SITE_LIMITS.nameLength });
   if (player.all.length === 0) throw new YaguraError('no-footage');
   if (!before && layouts.length >= SITE_LIMITS.layouts)
     throw new YaguraError('too-many-layouts', { limit: SITE_LIMITS.layouts });

@@ -1,6 +1,6 @@
 import { create } from 'zustand';
 import { DESKTOP, type Fetch, type RecorderState, type SourceState, USUAL_STORAGE } from '../../common/api/recorder.ts';
-import { type Camera, cameraName, camerasOf, type Device, type SiteState } from '../../common/api/site.ts';
+import { type Camera, cameraName, camerasOf, type Device, sameName, type SiteState } from '../../common/api/site.ts';
 import { YaguraError } from '../../common/errors.ts';
 import { isAddress } from '../../common/recording.ts';
 import { engine } from '../app/engine.ts';
@@ -44,9 +44,6 @@ export const cameraAt = (address: string): Camera | undefined => byAddress.get(a
 /** The site's camera that a tile shows live. */
 export const cameraIn = (tile: Tile | null): Camera | undefined =>
   tile?.live ? cameraAt(tile.source.path) : undefined;
-
-export const sameName = (a: string, b: string): boolean =>
-  a.normalize('NFKC').trim().toLowerCase() === b.normalize('NFKC').trim().toLowerCase();
 
 export const findDevice = (name: string): Device | undefined =>
   site().devices.find((device) => device.id === name || sameName(device.name, name));

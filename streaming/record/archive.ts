@@ -1,7 +1,8 @@
 import { addressName } from '../../common/address.ts';
 import { fromProblem, hasCode, YaguraError } from '../../common/errors.ts';
+import { formatSeconds } from '../../common/time/format.ts';
 import type { Span } from '../../common/time/spans.ts';
-import { HOUR, MINUTE } from '../../common/time/units.ts';
+import { HOUR, localOffsetAt, MINUTE, toReading } from '../../common/time/units.ts';
 import type { OnPin } from '../connect.ts';
 import type { Access, Sink } from '../input.ts';
 import { Intake, type Timing } from '../intake.ts';
@@ -25,6 +26,7 @@ const SILENCE_MS = { first: 15_000, later: 6000 };
 const FILE_MS = { first: 4000, hurried: 5 * MINUTE, longest: HOUR };
 /** No group of pictures is this long, so a recorder that begins so much too early has not heeded the start. */
 const MOST_EARLY_MS = 5 * MINUTE;
+const MOST_SHORT_MS = 2000;
 
 /** Copies a range of a recorder's archive into files. What it has of it is kept, however it ends. */
 export async function fetchArchive(
@@ -46,7 +48,7 @@ export async function fetchArchive(
   };
   const fail = (error: unknown) => ((state.failure ??= error as Error), over.abort());
   const segmenter = new Segmenter({
-    name,
+    name: () => name,
     dated: () => !state.assumed,
     lengthMs: () => (hurried ? Math.min(FILE_MS.hurried, (FILE_MS.first / 2) * 2 ** state.files) : FILE_MS.longest),
     folderFor: () => (state.files++, Promise.resolve(folder)),
@@ -108,4 +110,9 @@ export async function fetchArchive(
   await segmenter.finish();
   if (state.failure) throw state.failure;
   if (state.files === 0 && !cancelled.aborted) throw new YaguraError('archive-empty', { address });
+  if (state.latestMs >= to - MOST_SHORT_MS || cancelled.aborted) return;
+  throw new YaguraError('archive-short', {
+    address,
+    time: formatSeconds(toReading(state.latestMs, localOffsetAt(state.latestMs))),
+  });
 }

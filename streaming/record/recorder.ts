@@ -1,4 +1,5 @@
 import type { LiveStatus } from '../../common/api/live.ts';
+import { MINUTE } from '../../common/time/units.ts';
 import type { Hub } from '../hub.ts';
 import type { Lease } from '../on-demand.ts';
 import type { LivePacket } from '../packet.ts';
@@ -20,8 +21,11 @@ export interface Listener extends Pick<Shelving, 'name' | 'folderFor' | 'news' |
   done(): void;
 }
 
-/** A stream that has come to its end is asked for again after this. */
-const AGAIN_MS = 3000;
+/** A hub that has given up is replaced after this. A camera that is starting may refuse for a while, but one locks an account that keeps trying. */
+const AGAIN_MS = { ended: 3000, failed: MINUTE, login: 30 * MINUTE };
+
+/** The last packet that was recorded of each hub, by source. None up to it is recorded again. */
+const serials = new WeakMap<Hub, Map<string, number>>();
 
 /** Keeps one source connected, and records it while it has an order to. */
 export class Recorder {
@@ -32,10 +36,10 @@ export class Recorder {
   #hub!: Hub;
   #order: Order | null = null;
   #taking: { order: Order; stop: () => void; firstMs: number; latestMs: number } | undefined;
-  /** No packet up to this one is recorded again. */
-  #serial = 0;
+  readonly #source: string;
 
-  constructor(lease: () => Lease<Hub>, listener: Listener) {
+  constructor(source: string, lease: () => Lease<Hub>, listener: Listener) {
+    this.#source = source;
     this.#lease = lease;
     this.#listener = listener;
     this.#segmenter = new Segmenter({
@@ -65,27 +69,27 @@ export class Recorder {
     const hub = (this.#hub = held.use(this.#lease()).value);
     let state = '';
     const onStatus = (status: LiveStatus) => {
+      // What is held back for its cluster must not wait for the camera. One that only pauses keeps its file.
+      if (status.state !== 'live' && this.#order && hub.broadcast.opening) this.#segmenter.flush();
+      else if (status.state !== 'live') void (this.#order ? this.#segmenter.finish() : this.#stop());
       if (state === (state = status.state)) return;
       this.#listener.status(status);
-      // What is held back for its cluster must not wait for the camera to come back.
-      if (state !== 'live') void (this.#order ? this.#segmenter.finish() : this.#stop());
-      if (state === 'ended')
-        held.adopt(
-          setTimeout(() => void this.#stop().then(() => held.disposed || this.#connect()), AGAIN_MS),
-          clearTimeout,
-        );
+      if (state !== 'ended' && state !== 'failed') return;
+      const again = () => void this.#stop().then(() => held.disposed || this.#connect());
+      held.adopt(setTimeout(again, AGAIN_MS[status.problem?.code === 'wrong-login' ? 'login' : state]), clearTimeout);
     };
     held.defer(() => hub.off('status', onStatus));
     onStatus(hub.on('status', onStatus).status);
-    this.#serial = 0;
     this.follow(this.#order);
   }
 
   #start(order: Order): void {
     const { broadcast } = this.#hub;
-    const keys = broadcast.history.filter(({ key, serial }) => key && serial > this.#serial);
+    if (!serials.has(this.#hub)) serials.set(this.#hub, new Map());
+    const last = serials.get(this.#hub)!.get(this.#source) ?? 0;
+    const keys = broadcast.history.filter(({ key, serial }) => key && serial > last);
     const first = keys.findLast(({ pts, wallMs }) => pts + wallMs <= Date.now() - order.beforeMs) ?? keys[0];
-    const from = first?.serial ?? this.#serial + 1;
+    const from = first?.serial ?? last + 1;
     const taking = (this.#taking = { order, stop: (): void => undefined, firstMs: NaN, latestMs: -Infinity });
     taking.stop = broadcast.subscribe((packet) => {
       if (this.#taking === taking && packet.serial >= from) this.#take(packet);
@@ -104,7 +108,7 @@ export class Recorder {
       if (!this.#order && (packet.key || !wholeGroups)) return void this.#stop();
       taking.latestMs = packet.pts;
     }
-    this.#serial = packet.serial;
+    serials.get(this.#hub)!.set(this.#source, packet.serial);
     this.#segmenter.push(packet);
   }
 

@@ -63,6 +63,11 @@ export class Segment {
     this.#output.writeFrameSync(packet);
   }
 
+  flush(): void {
+    this.#output.writeFrameSync(null);
+    this.#io.flushSync();
+  }
+
   close(): Promise<void> {
     this.#output.writeTrailerSync();
     this.#output.pb = null;

@@ -17,7 +17,7 @@ export interface SegmentNews {
 
 export interface Shelving {
   /** The camera's, with which each file's name begins. */
-  name: string;
+  name(): string;
   /** Whether the packets' times are known, and not assumed. */
   dated(): boolean;
   lengthMs(): number;
@@ -64,6 +64,11 @@ export class Segmenter {
     } else this.#write(packet);
   }
 
+  /** Writes what is held back. */
+  flush(): void {
+    this.#segment?.flush();
+  }
+
   /** Resolves when all that was pushed is on the disk. A later keyframe begins another file. */
   async finish(): Promise<void> {
     while (this.#opening) await this.#opening;
@@ -105,7 +110,7 @@ export class Segmenter {
       const start = Math.round(first.pts + this.#clock.wallMs);
       const reading = toReading(start, localOffsetAt(start));
       const time = `${formatDate(reading)}_${formatSeconds(reading)}`.replace(/[-:]/g, '');
-      file = await DiskFile.create(await shelving.folderFor(start), safeName(`${shelving.name}_${time}`), '.mkv');
+      file = await DiskFile.create(await shelving.folderFor(start), safeName(`${shelving.name()}_${time}`), '.mkv');
       this.#segment = new Segment(file, first.tracks, start, shelving.dated());
       [this.#isDue, this.#toldAt] = [false, -Infinity];
     } catch (error) {

@@ -111,13 +111,20 @@ test('what is too old goes, but nothing that is protected, changed or not our ow
 
 test('what is too much goes from the oldest on, but never a file that is being written', async () => {
   for (const [keepGb, expected] of [
-    [3.5e-6, '000111'],
+    [2.5e-6, '000111'],
     [1e-9, '000001'],
   ]) {
     const { retention, left } = await shelf({ keepGb });
     await retention.tend();
     expect(left()).toBe(expected);
   }
+});
+
+test('what is protected does not count towards the size', async () => {
+  const { now, ledger, retention, left } = await shelf({ keepGb: 2.5e-6 });
+  ledger.protect({ from: now - 6 * DAY, to: now - 3 * DAY });
+  await retention.tend();
+  expect(left()).toBe('111111');
 });
 
 test('days of room follow the rate, and an unplugged folder is neither filled nor forgotten', async () => {

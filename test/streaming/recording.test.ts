@@ -88,8 +88,10 @@ describe.concurrent('recording', () => {
   test('keeps every frame up to a cut-off, tells of it, and goes on when the camera is back', async ({ expect }) => {
     using camera = await scriptedCamera({ frames });
     await using site = await siteEngine({ segmentSeconds: 1 });
-    const { channels } = await site.engine.saveDevice({ kind: 'stream', address: camera.url, name: 'Gate' });
+    const { id, channels } = await site.engine.saveDevice({ kind: 'stream', address: camera.url, name: 'Gate' });
     await site.engine.startRecording(channels[0].id, null);
+    await until(() => camera.sent > 1500);
+    for (const name of ['GATE', 'Gate']) await site.engine.renameChannel(id, name);
     await until(() => camera.sent > 2500);
     camera.paused = true;
     await setTimeout(100);
@@ -120,7 +122,7 @@ describe.concurrent('recording', () => {
     const isWriting = async () => (await site.engine.recorder()).sources[0].writing;
     const sent = [camera.sent];
     for (let event = 0; event < 2; event++) {
-      await site.engine.trigger(camera.url);
+      await site.engine.control('trigger', [camera.url]);
       sent.push(camera.sent);
       await until(isWriting);
       await until(async () => !(await isWriting()));
@@ -197,6 +199,15 @@ describe.concurrent("a recorder's archive", () => {
     expect(recording.info.start).toMatchObject({ at: span.from, source: 'name' });
     expect(camera.requests[0]).toContain('/Streaming/tracks/201?starttime=20260301T120010Z&endtime=20260301T120012Z ');
 
+    camera.framesFor = () => frames.slice(0, 25);
+    const short = fetched(site, { channel: hikvision.channels[0].id, from: span.from, to: span.to + 9000 });
+    await until(
+      async () => (await site.engine.fetches()).at(-1).to > span.to && (await site.engine.fetches()).at(-1).span,
+    );
+    camera.switchOff();
+    expect(await short).toMatchObject({ problem: { code: 'archive-short' }, files: { length: 1 } });
+    await camera.switchOn();
+
     const dahua = await site.engine.saveDevice({ ...hikvision, kind: 'dahua', channels: 1 });
     camera.replies = { PLAY: ['RTSP/1.0 457 Invalid Range\r\n\r\n'] };
     expect((await fetched(site, { channel: dahua.channels[0].id, ...span })).problem.code).toBe('archive-empty');
@@ -238,6 +249,9 @@ test('a list of devices comes back whole, and holds passwords only when asked', 
     });
     expect((await written(other, 'a.json', true)).text).toBe(text);
   }
+  const [{ id }] = (await site.engine.site()).devices;
+  await site.engine.saveDevice({ id, kind: 'dahua', address: '127.0.0.1:3', user: 'a@b', password: '' });
+  expect(JSON.parse((await written(site, 'a.json', true)).text).devices[0].password).toBe('-p,"w ');
   await site.engine.removeDevice((await site.engine.site()).devices[0].id);
   expect(readFileSync(join(site.home, 'logins.json'), 'utf8')).not.toContain('-p,');
 });

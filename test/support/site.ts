@@ -15,7 +15,8 @@ export async function siteEngine(storage, home = newFolder()) {
   return { ...served, engine, folder };
 }
 
-export const recordingsIn = (folder) => globSync(join(folder, '**/*.mkv')).sort();
+export const recordingsIn = (folder) =>
+  globSync(join(folder, '**/*.mkv')).sort((a, b) => a.toLowerCase().localeCompare(b.toLowerCase()));
 
 /** Each file's barcodes, as the system's FFmpeg reads them. */
 export const stampsOf = (paths) => Promise.all(paths.map((path) => stampsIn(path)));

@@ -3,7 +3,7 @@ import type { DeviceControl, DeviceNews } from '../device-control.ts';
 import type { Happenings } from './happenings.ts';
 import type { Plans } from './plans.ts';
 
-/** Listens to the ONVIF devices that are kept connected, or are recorded on their events. */
+/** Listens to the ONVIF devices that are kept connected, or are recorded. */
 export class Alarms {
   readonly #control: DeviceControl;
   readonly #plans: Plans;
@@ -17,7 +17,7 @@ export class Alarms {
 
   /** A device that has been changed is another object, and is listened to anew. */
   follow(devices: Device[]): void {
-    const waits = ({ channels }: Device) => channels.some(({ id }) => this.#plans.all.get(id)?.rule.mode === 'events');
+    const waits = ({ channels }: Device) => channels.some(({ id }) => this.#plans.all.has(id));
     const wanted = devices.filter(
       (device) => device.kind === 'onvif' && device.channels.length > 0 && (device.connect || waits(device)),
     );
@@ -34,8 +34,11 @@ export class Alarms {
   }
 
   #newsOf(device: Device): DeviceNews {
+    let inputs = 0;
     return {
       event: (kind, on, source) => {
+        // Each of a device's inputs is told of by itself.
+        if (kind === 'input' && (inputs = Math.max(0, inputs + (on ? 1 : -1))) > 0 && !on) return;
         const named = device.channels.filter(({ onvif }) => onvif?.source === source);
         for (const channel of named.length > 0 ? named : device.channels) {
           if (kind !== 'video-loss') this.#plans.alarm(channel.id, kind, on);

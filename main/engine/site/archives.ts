@@ -39,7 +39,7 @@ export class Archives {
     const [id, way] = [randomUUID(), await this.#wayTo(camera, span)];
     const plan = { ...span, ...way, name, folder: request.folder ?? join(this.#cache, id), hurried: !request.folder };
     const fetch: Fetch = { ...request, id, name, files: [], span: null, assumed: false, over: false, problem: null };
-    await this.#prune();
+    await this.prune();
     for (const each of this.all) if (each.over && !each.folder) this.#fetches.delete(each.id);
     this.#fetches.set(id, fetch);
     this.#changed();
@@ -70,7 +70,7 @@ export class Archives {
   async #wayTo({ device, channel }: Camera, span: Span): Promise<Pick<ArchivePlan, 'access' | 'rewind'>> {
     const { addresses } = this.#streams;
     if (device.kind === 'stream') throw new YaguraError('no-archive', { address: device.name });
-    const { user, password } = addresses.access({ address: device.address });
+    const { user, password } = addresses.kept(device.address);
     const { address, ...rewind } =
       device.kind === 'onvif'
         ? { address: await this.#control.replayAddress(device, channel), range: clockRange(span), aheadMs: 0 }
@@ -81,8 +81,8 @@ export class Archives {
     };
   }
 
-  /** What was fetched only to be played is kept for a day. */
-  async #prune(): Promise<void> {
+  /** What was fetched only to be played goes at the first start or fetch after a day. */
+  async prune(): Promise<void> {
     for (const name of await readdir(this.#cache).catch(() => [])) {
       const path = join(this.#cache, name);
       await stat(path)

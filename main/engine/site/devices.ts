@@ -22,7 +22,7 @@ import type { Store } from '../store.ts';
 const ASKED_AT_ONCE = 8;
 
 /** A host alone stands for the usual address on it. */
-function wholeAddress({ kind, address: typed }: DeviceEntry): string {
+export function wholeAddress({ kind, address: typed }: Pick<DeviceEntry, 'kind' | 'address'>): string {
   const address = typed.normalize('NFKC').trim();
   const whole = isAddress(address) ? typed : `${kind === 'onvif' ? 'http' : 'rtsp'}://${address}`;
   return kind === 'onvif' && /^[^/]*\/\/[^/]*\/?$/.test(whole)
@@ -58,7 +58,10 @@ export class Devices {
 
   /** With `unreached`, an ONVIF device that does not answer is listed all the same. */
   async save(entry: DeviceEntry, unreached?: (problem: Problem) => void): Promise<Device> {
-    const { kind, user, password } = entry;
+    const { kind, user } = entry;
+    // A device that has moved keeps its login.
+    const [moved] = this.all.filter(({ id }) => id === entry.id).map(({ address }) => this.#addresses.kept(address));
+    const password = entry.password || (moved && moved.user === user ? moved.password : undefined);
     const access = this.#addresses.access({ address: wholeAddress(entry), user, password });
     if (kind !== 'stream' && !access.url.startsWith(kind === 'onvif' ? 'http' : 'rtsp'))
       throw new YaguraError('bad-address', { schemes: kind === 'onvif' ? 'http, https' : 'rtsp, rtsps' });

@@ -50,9 +50,6 @@ export class Lock {
       CHANGES.has(call) ||
       (call === 'saveSettings' && Object.keys(first as object).some(isGuardedSetting)) ||
       (call === 'saveLists' && 'bookmarks' in (first as object)) ||
-      (call === 'enterAddress' &&
-        'remember' in (first as object) &&
-        (first as { remember: unknown }).remember === true) ||
       (call === 'fetchArchive' && 'folder' in (first as object));
     if (changes) throw new YaguraError('locked');
   }

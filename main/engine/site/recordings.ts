@@ -22,9 +22,9 @@ interface Parts {
   disks: Disks;
   happenings: Happenings;
   streams: Streams;
-  recorded(file: Recorded): void;
-  changed(): void;
-  log(text: string): void;
+  recorded: (file: Recorded) => void;
+  changed: () => void;
+  log: (text: string) => void;
 }
 
 /** How a source is doing. `folders` has the recording folders that its files went to, the latest first. */
@@ -121,7 +121,7 @@ export class Recordings {
     if (this.#sent === (this.#sent = JSON.stringify(wanted))) return;
     const kept = wanted.map((each): Kept => ({
       ...each,
-      access: each.address ? streams.addresses.access({ address: each.address }) : undefined,
+      access: each.address ? streams.addresses.kept(each.address) : undefined,
     }));
     for (const [source, doing] of this.#doing)
       if (!kept.some((each) => each.source === source)) doing.stream = undefined;

@@ -1,9 +1,12 @@
 import * as z from 'zod/mini';
 import { HIDDEN } from '../../../common/address.ts';
-import { DESKTOP, type RecorderApi } from '../../../common/api/recorder.ts';
+import { toNumber } from '../../../common/api/command-shapes.ts';
+import { DESKTOP, RECORDER_ARGUMENTS, type RecorderApi } from '../../../common/api/recorder.ts';
 import {
   type Camera,
+  cameraName,
   camerasOf,
+  sameName,
   type EventQuery,
   namedLayoutSchema,
   type SiteApi,
@@ -34,10 +37,10 @@ const TELL_MS = 50;
 interface Surroundings {
   streams: Streams;
   library: Library;
-  eventDays(): number;
-  changed(): void;
-  happened(event: SiteEvent): void;
-  log(text: string): void;
+  eventDays: () => number;
+  changed: () => void;
+  happened: (event: SiteEvent) => void;
+  log: (text: string) => void;
 }
 
 /** A site's cameras and recorders, and all that goes on with them whether or not a window is open. */
@@ -62,7 +65,7 @@ export class Site {
     const changed = () => this.#tell();
     const control = (this.#control = new DeviceControl({
       devices: () => this.devices.all,
-      access: (address) => addresses.access({ address }),
+      access: (address) => addresses.kept(address),
       pin: (address, fingerprint) => addresses.pin(address, fingerprint),
     }));
     const devices = (this.devices = new Devices(store, addresses, (access) => control.describe(access)));
@@ -105,9 +108,22 @@ export class Site {
       .map((event) => ({ ...event, camera: event.channel === null ? null : this.recordings.shelfOf(event.channel) }));
   }
 
+  /** Runs one of the commands that a script may give while no window is open. Null for any other. */
+  unattended(command: string, [name, seconds]: string[]): Promise<void> | null {
+    const call = ({ record: 'startRecording', 'stop-recording': 'stopRecording', trigger: 'trigger' } as const)[
+      command
+    ];
+    if (!call || name === undefined) return null;
+    this.lock.check(call, []);
+    const source = camerasOf(this.devices.all).find((camera) => sameName(cameraName(camera), name))?.channel.id ?? name;
+    const checked = RECORDER_ARGUMENTS.startRecording.parse([source, seconds === undefined ? null : toNumber(seconds)]);
+    return Promise.resolve(this.#recorderApi()[call](...checked));
+  }
+
   start(): void {
     this.#alarms.follow(this.devices.all);
     void this.recordings.resume();
+    void this.#archives.prune();
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
@@ -118,7 +134,8 @@ export class Site {
   }
 
   #tell(): void {
-    this.#telling ??= setTimeout(() => ((this.#telling = undefined), this.#around.changed()), TELL_MS);
+    if (this.#telling) return;
+    this.#telling = setTimeout(() => ((this.#telling = undefined), this.#around.changed()), TELL_MS);
   }
 
   /** Runs a change, and brings all in line with it. */
@@ -196,7 +213,7 @@ export class Site {
       startRecording: async (source, seconds) => {
         await disks.folder();
         await this.#changing(() =>
-          plans.change(this.#source(source), { until: seconds && Date.now() + seconds * 1000 }),
+          plans.change(this.#source(source, true), { until: seconds && Date.now() + seconds * 1000 }),
         );
       },
       stopRecording: (source) => this.#changing(() => plans.change(this.#source(source), { until: undefined })),
