@@ -62,9 +62,10 @@ export class LiveTiles {
     }
   }
 
-  status(tile: Tile, status: LiveStatus): void {
+  status(tile: Tile, told: LiveStatus): void {
     const before = tile.live!;
-    tile.live = status;
+    // A new live process does not know the picture yet, but the tile's zoom and views go on being of it.
+    const status = (tile.live = { ...told, video: told.video ?? before.video });
     if (status.path && before.path !== status.path) this.onFile(tile, status.path);
     const news = ({ state, problem, video, audio, metadata, steps }: LiveStatus) =>
       JSON.stringify([state, problem, video, audio, metadata, steps]);

@@ -88,9 +88,11 @@ export class Tile {
     return (this.footage?.info ?? this.live)?.video ?? null;
   }
 
-  /** Width over height of its picture, and then of its partners'. */
+  /** Width over height of its picture, and then of its partners'. One that has failed counts as square. */
   get shapes(): number[] {
-    return [this, ...this.partners].map(({ video }) => shapeOfPicture(video ?? this.video!));
+    return [this, ...this.partners]
+      .map(({ video }) => video ?? this.video)
+      .map((video) => (video ? shapeOfPicture(video) : 1));
   }
 
   get soundOnly(): boolean {
