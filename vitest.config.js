@@ -16,7 +16,7 @@ export default defineConfig({
     projects: [
       project('window', ['test/window/*.test.ts'], { exclude: PACED }),
       project('streams', ['test/streaming/*.test.ts'], { maxConcurrency: 4 }),
-      project('engine', ['test/{unit,media,cli,devices,library}/*.test.ts']),
+      project('engine', ['test/{unit,media,cli,devices,library,downloads}/*.test.ts']),
       project('paced', PACED, { maxWorkers: 1, sequence: { groupOrder: 1 } }),
     ],
   },

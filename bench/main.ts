@@ -1,6 +1,7 @@
 // npm run bench -- [NAME...] [--rounds N] [--json]
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
+import { DOWNLOAD_BENCHMARKS } from './downloads.ts';
 import { benchFisheye } from './fisheye.ts';
 import { benchIdle, benchLaunch } from './footprint.ts';
 import { benchIndex } from './indexing.ts';
@@ -42,6 +43,7 @@ const BENCHMARKS: Record<string, (rounds: number) => Promise<Finding>> = {
   'job-memory': benchJobMemory,
   record: benchRecord,
   ...LIBRARY_BENCHMARKS,
+  ...DOWNLOAD_BENCHMARKS,
 };
 
 const { values, positionals } = parseArgs({

@@ -5,13 +5,12 @@ import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { findEngine } from '../main/engine/instance.ts';
 import { cached, clip, steadyStamps } from './instruments/footage.ts';
-import { familyOf, memoryMb } from './instruments/processes.ts';
+import { peakMemoryMb } from './instruments/processes.ts';
 import { temporaryHome, withWall, YAGURA } from './players.ts';
 import { type Finding, inRounds, timed } from './report.ts';
 import { measure, wallFootage } from './wall.ts';
 
 const UNIT_SECONDS = 12;
-const SAMPLE_MS = 50;
 
 const run = promisify(execFile);
 const ffmpeg = (...args: string[]) => run('ffmpeg', ['-v', 'error', '-y', ...args]);
@@ -123,11 +122,7 @@ async function peakMb(...args: string[]): Promise<number> {
     env: { ...process.env, YAGURA_HOME: home.path },
     stdio: 'ignore',
   });
-  let peak = 0;
-  for (; (child.exitCode ?? child.signalCode) === null; await setTimeout(SAMPLE_MS))
-    peak = Math.max(peak, memoryMb(familyOf([child.pid!])));
-  if (child.exitCode !== 0) throw new Error(`yagura ${args[0]} failed`);
-  return peak;
+  return await peakMemoryMb(child);
 }
 
 export async function benchJobMemory(rounds: number): Promise<Finding> {

@@ -1,9 +1,11 @@
 import type { DevicesErrorCode } from './api/devices.ts';
+import type { DownloadsErrorCode } from './api/downloads.ts';
 import type { LibraryErrorCode } from './api/library.ts';
 
 /** Each code has a message under `error` in every language, and none is ever renamed. */
 export type ErrorCode =
   | DevicesErrorCode
+  | DownloadsErrorCode
   | LibraryErrorCode
   | 'file-missing'
   | 'file-empty'

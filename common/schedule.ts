@@ -2,18 +2,19 @@ import * as z from 'zod/mini';
 import { YaguraError } from './errors.ts';
 import { formatDate } from './time/format.ts';
 import { parseDay } from './time/parse.ts';
+import { contains, type Span } from './time/spans.ts';
 import { type EpochMs, HOUR } from './time/units.ts';
 
 export const WEEKDAYS = ['sun', 'mon', 'tue', 'wed', 'thu', 'fri', 'sat'] as const;
 
-const clock = z.string().check(z.regex(/^([01]\d|2[0-3]):[0-5]\d$/));
+export const clockSchema = z.string().check(z.regex(/^([01]\d|2[0-3]):[0-5]\d$/));
 
 /** On this computer's clock. One that does not end after it begins ends the next day. */
 export const periodSchema = z.object({
   /** The date that it begins on, or the days of the week with Sunday as 0. */
   on: z.union([z.iso.date(), z.array(z.int().check(z.minimum(0), z.maximum(6))).check(z.minLength(1))]),
-  from: clock,
-  to: clock,
+  from: clockSchema,
+  to: clockSchema,
 });
 export type Period = z.infer<typeof periodSchema>;
 
@@ -25,15 +26,22 @@ function instantOf(day: Date, time: string, daysLater = 0): Date {
   return new Date(day.getFullYear(), day.getMonth(), day.getDate() + daysLater, hour, minute);
 }
 
-export function isDuring({ on, from, to }: Period, at: EpochMs): boolean {
+/** Noon, so many days from that of `at`. */
+export const dayFrom = (at: EpochMs, daysLater: number): Date => instantOf(new Date(at), '12:00', daysLater);
+
+/** The instants of a period that begins on that day. */
+export function spanOn(day: Date, { from, to }: Pick<Period, 'from' | 'to'>): Span {
+  const end = instantOf(day, to, Number(to <= from));
+  // It lasts until the clock has shown its end for the last time.
+  const again = new Date(end.getTime() + HOUR);
+  return { from: instantOf(day, from).getTime(), to: (again.getHours() === end.getHours() ? again : end).getTime() };
+}
+
+export function isDuring(period: Period, at: EpochMs): boolean {
   return [0, -1].some((daysLater) => {
-    const day = instantOf(new Date(at), '12:00', daysLater);
+    const [{ on }, day] = [period, dayFrom(at, daysLater)];
     const date = `${day.getFullYear()}-${pad(day.getMonth() + 1)}-${pad(day.getDate())}`;
-    if (typeof on === 'string' ? on !== date : !on.includes(day.getDay())) return false;
-    const end = instantOf(day, to, Number(to <= from));
-    // It lasts until the clock has shown its end for the last time.
-    const again = new Date(end.getTime() + HOUR);
-    return at >= instantOf(day, from).getTime() && at < (again.getHours() === end.getHours() ? again : end).getTime();
+    return (typeof on === 'string' ? on === date : on.includes(day.getDay())) && contains(spanOn(day, period), at);
   });
 }
 

@@ -10,7 +10,7 @@ import type { Ledger, OwnFile } from './ledger.ts';
 /** An unplugged drive leaves an empty folder on another disk, which must not be filled in its place. */
 const MARK = '.yagura-recordings';
 /** What is left free: for the files that are open, and for the disk's other uses. */
-const RESERVE = { share: 0.05, mostBytes: 2e9 };
+export const RESERVE = { share: 0.05, mostBytes: 2e9 };
 /** Less footage than this says too little of its rate. */
 const LEAST_RATE_MS = MINUTE;
 /** A file that was open at a crash has a little more than was last noted. */

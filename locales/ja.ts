@@ -3,6 +3,7 @@ import { cli } from './ja/cli.ts';
 import { commands } from './ja/commands.ts';
 import { devices } from './ja/devices.ts';
 import { dewarp } from './ja/dewarp.ts';
+import { downloads } from './ja/downloads.ts';
 import { library } from './ja/library.ts';
 import { live } from './ja/live.ts';
 import { making } from './ja/making.ts';
@@ -24,4 +25,5 @@ export const ja: Messages = merged(
   site,
   devices,
   library,
+  downloads,
 );

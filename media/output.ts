@@ -8,10 +8,15 @@ const MOST_NAME_BYTES = 200;
 
 /** A name that every system takes, and that cannot lead out of its folder. */
 export function safeName(text: string): string {
-  const characters = Array.from(text.replace(/[\\/:*?"<>|\p{Cc}]/gu, '-').replace(/^[. ]+|[. ]+$/g, ''));
+  const characters = Array.from(text.replace(/[\\/:*?"<>|\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '-')).slice(
+    -MOST_NAME_BYTES,
+  );
   // Its end is kept, since that is where the time is.
   while (Buffer.byteLength(characters.join('')) > MOST_NAME_BYTES) characters.shift();
-  return characters.join('').replace(/^(con|prn|aux|nul|com\d|lpt\d)?$/i, '_$1');
+  return characters
+    .join('')
+    .replace(/^[. ]+|[. ]+$/g, '')
+    .replace(/^(?=$|(con|prn|aux|nul|com\d|lpt\d) *(\.|$))/i, '_');
 }
 
 /** Has `write` fill a temporary file, which gets its name only when whole. */

@@ -18,6 +18,14 @@ export const STREAM_PEERS = [
   ),
   ...['gir1.2-gst-rtsp-server-1.0', 'python3-gi', 'glib-networking', 'pyflakes3', 'nginx-light', 'libnginx-mod-rtmp'],
 ];
+/** The same for downloads. */
+export const DOWNLOAD_PEERS = [
+  'libnginx-mod-http-dav-ext',
+  'python3-pyftpdlib',
+  'python3-openssl',
+  'python3-aiosmtpd',
+  'tinyproxy-bin',
+];
 const isInstalled = (name) =>
   !onPath('dpkg-query') ||
   spawnSync('dpkg-query', ['-Wf', '${db:Status-Status}', name], { encoding: 'utf8' }).stdout === 'installed';
@@ -40,7 +48,11 @@ const PACKAGES = {
   rtmpdump: { present: () => onPath('rtmpdump') },
   '7zip': { present: () => onPath('7zz', '7z'), brew: 'sevenzip', winget: '7zip.7zip' },
   openssl: { present: () => onPath('openssl') },
-  ...Object.fromEntries(STREAM_PEERS.map((name) => [name, { present: () => isInstalled(name) }])),
+  ...Object.fromEntries(
+    [...STREAM_PEERS, ...DOWNLOAD_PEERS].map((name) => [name, { present: () => isInstalled(name) }]),
+  ),
+  curl: { present: () => onPath('curl') },
+  wget: { present: () => onPath('wget') },
   mpv: { present: () => onPath('mpv') },
   'x11-utils': { present: () => onPath('xprop') },
   xdotool: { present: () => onPath('xdotool') },

@@ -1,3 +1,13 @@
-import { ensureSystemPackages, STREAM_PEERS } from './system-packages.js';
+import { DOWNLOAD_PEERS, ensureSystemPackages, STREAM_PEERS } from './system-packages.js';
 
-ensureSystemPackages(['chromium', 'ffmpeg', 'xvfb', 'fonts-noto-cjk', 'rtmpdump', 'openssl', '7zip', ...STREAM_PEERS]);
+ensureSystemPackages([
+  'chromium',
+  'ffmpeg',
+  'xvfb',
+  'fonts-noto-cjk',
+  'rtmpdump',
+  'openssl',
+  '7zip',
+  ...STREAM_PEERS,
+  ...DOWNLOAD_PEERS,
+]);

@@ -1,4 +1,6 @@
+import type { ChildProcess } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
+import { setTimeout } from 'node:timers/promises';
 
 const TICKS_PER_SECOND = 100;
 
@@ -56,3 +58,12 @@ export const cpuSeconds = (pids: number[]): number =>
         .slice(11, 13),
     )
     .reduce((sum, ticks) => sum + Number(ticks) / TICKS_PER_SECOND, 0);
+
+/** Of a process and its children, until it ends. It fails if the process does. */
+export async function peakMemoryMb(child: ChildProcess): Promise<number> {
+  let peak = 0;
+  for (; (child.exitCode ?? child.signalCode) === null; await setTimeout(50))
+    peak = Math.max(peak, memoryMb(familyOf([child.pid!])));
+  if (child.exitCode !== 0) throw new Error(`${child.spawnargs.join(' ')} failed`);
+  return peak;
+}

@@ -25,6 +25,7 @@ import {
 } from './command-shapes.ts';
 import { DEVICES_COMMANDS } from './devices-commands.ts';
 import { LAYOUTS, toLayout } from './layouts.ts';
+import { DOWNLOAD_COMMANDS } from './download-commands.ts';
 import { LIBRARY_COMMANDS } from './library-commands.ts';
 import { SHARE_PROTOCOLS } from './live.ts';
 import {
@@ -348,6 +349,7 @@ export const COMMANDS = {
   ...SITE_COMMANDS,
   ...DEVICES_COMMANDS,
   ...LIBRARY_COMMANDS,
+  ...DOWNLOAD_COMMANDS,
   ...WINDOW,
 };
 

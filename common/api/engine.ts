@@ -7,6 +7,7 @@ import type { Checksum, Source } from '../recording.ts';
 import { DEVICES_ARGUMENTS, type DevicesApi } from './devices.ts';
 import { DEWARP_ARGUMENTS, type DewarpApi } from './dewarp.ts';
 import { type Lists, type Workspace, workspaceSchema } from './documents.ts';
+import { DOWNLOADS_ARGUMENTS, type DownloadsApi, type DownloadsSummary } from './downloads.ts';
 import { JOB_ARGUMENTS, type JobsApi, type JobState } from './jobs.ts';
 import { LAYOUTS } from './layouts.ts';
 import { LIBRARY_ARGUMENTS, type LibraryApi } from './library.ts';
@@ -82,7 +83,7 @@ export interface Place {
 }
 
 export interface EngineApi
-  extends ReviewApi, LiveApi, DewarpApi, JobsApi, SiteApi, RecorderApi, DevicesApi, LibraryApi {
+  extends ReviewApi, LiveApi, DewarpApi, JobsApi, SiteApi, RecorderApi, DevicesApi, LibraryApi, DownloadsApi {
   /** Makes the caller the window that commands go to. */
   hello(): Promise<Welcome>;
   /** The window is closing, and has not crashed. */
@@ -121,6 +122,7 @@ export const ENGINE_ARGUMENTS: { [Name in keyof EngineApi]: z.ZodMiniType<Parame
   ...RECORDER_ARGUMENTS,
   ...DEVICES_ARGUMENTS,
   ...LIBRARY_ARGUMENTS,
+  ...DOWNLOADS_ARGUMENTS,
   hello: z.tuple([]),
   goodbye: z.tuple([]),
   keepWorkspace: z.tuple([z.nullable(workspaceSchema)]),
@@ -150,6 +152,8 @@ export interface WindowApi {
   jobChanged(job: JobState): void;
   siteChanged(): void;
   libraryChanged(): void;
+  downloadsChanged(summary: DownloadsSummary): void;
+  downloadTrouble(name: string, problem: Problem): void;
   happened(event: SiteEvent): void;
   /** Something is wrong that belongs to no tile. */
   report(problem: Problem): void;

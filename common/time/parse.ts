@@ -140,3 +140,11 @@ export function parseOffset(text: string): number {
   if (!(size <= MAX_OFFSET_MS)) throw new YaguraError('bad-offset', { text });
   return compact.startsWith('-') ? 0 - size : size;
 }
+
+/** Reads `90`, `1:30` and `0:01:30.5` as seconds. NaN for anything else. */
+export function toSeconds(text: string): number {
+  const tidy = text.normalize('NFKC').trim().replace(',', '.');
+  return /^\d+(:[0-5]?\d){0,2}(\.\d+)?$/.test(tidy)
+    ? tidy.split(':').reduce((sum, part) => sum * 60 + Number(part), 0)
+    : NaN;
+}

@@ -29,3 +29,12 @@ export const intersection = (spans: readonly Span[], others: readonly Span[]): S
   spans
     .flatMap((span) => others.map(({ from, to }) => ({ from: Math.max(from, span.from), to: Math.min(to, span.to) })))
     .filter(({ from, to }) => to > from);
+
+/** What is left of a span without those. */
+export function without(span: Span, others: readonly Span[]): Span[] {
+  const edges = [-Infinity, ...union(others).flatMap(({ from, to }) => [from, to]), Infinity];
+  return intersection(
+    [span],
+    Array.from({ length: edges.length / 2 }, (_, i) => ({ from: edges[2 * i]!, to: edges[2 * i + 1]! })),
+  );
+}

@@ -37,6 +37,8 @@ export interface Recorded {
   start: number;
   end: number;
   bytes: number;
+  /** By default its times are those at which the pictures arrived. */
+  clock?: Start['source'];
 }
 
 export const filesBelow = (tables: Tables, { id }: Folder, below: string): KnownFile[] =>
@@ -102,7 +104,7 @@ export function putRecorded(tables: Tables, folder: Folder, recorded: Recorded):
        ON CONFLICT DO UPDATE SET (bytes, own, offline, problem) = (?4, 1, 0, NULL) RETURNING id`,
       ...[folder.id, path, WHOLE, bytes],
     )!;
-    const start: Start = { at, offsetMinutes: localOffsetAt(at), source: 'arrival', known: 'both' };
+    const start: Start = { at, offsetMinutes: localOffsetAt(at), source: recorded.clock ?? 'arrival', known: 'both' };
     const stretches = [{ from: 0, to: Math.max(1, end - at) }];
     putRecording(tables, file, namedCamera(tables, device, channel), { kind, channel: 1, start, stretches });
   });

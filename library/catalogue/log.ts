@@ -3,7 +3,8 @@ import type { LogAction, LogEntry, LogQuery } from '../../common/api/library.ts'
 import { formatInstant, formatReading } from '../../common/time/format.ts';
 import { type EpochMs, localOffsetAt, localOffsetReading, toEpoch, toReading } from '../../common/time/units.ts';
 import type { CardLogEntry } from './card-log.ts';
-import { type Tables, wordsOf } from './tables.ts';
+import { wordsOf } from '../statements.ts';
+import type { Tables } from './tables.ts';
 
 const MOST_KEPT = 500_000;
 const INSERT = `INSERT INTO log (at, reading, offset_minutes, action, subject, detail, file)

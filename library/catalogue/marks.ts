@@ -3,7 +3,8 @@ import { type LibraryHit, type LibraryQuery, onQueryClock } from '../../common/a
 import type { EventQuery, SiteEvent } from '../../common/api/site.ts';
 import { DAY, localOffsetAt, localOffsetReading, SECOND, toEpoch, toReading } from '../../common/time/units.ts';
 import { findRecordings, type Stored } from './search.ts';
-import { folded, type Tables, wordsOf } from './tables.ts';
+import { folded, wordsOf } from '../statements.ts';
+import type { Tables } from './tables.ts';
 
 export interface Marks {
   /** Each with the names of its camera as `recorded` was told them. */

@@ -2,7 +2,8 @@ import type { SQLInputValue } from 'node:sqlite';
 import type { CameraChoice, LibraryLane, LibraryQuery, LibraryRecording } from '../../common/api/library.ts';
 import { DAY, MINUTE, type ReadingMs, SECOND } from '../../common/time/units.ts';
 import { byCamera, dayOf } from './cameras.ts';
-import { type Tables, wordsOf } from './tables.ts';
+import { wordsOf } from '../statements.ts';
+import type { Tables } from './tables.ts';
 
 /** A recording with all that is needed to open or copy it. */
 export interface Stored extends LibraryRecording {

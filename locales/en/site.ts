@@ -82,7 +82,7 @@ export const site = {
     'record-folder': 'The folder to record into',
     'record-seconds': 'Stop after this many seconds',
     segment: 'The length of each file',
-    'goes-on': 'Recording goes on. Run "yagura" to see it, or "yagura ctl quit" to end it.',
+    'goes-on': 'Recording and downloads go on. Run "yagura" to see it, or "yagura ctl quit" to end it.',
   },
   site: {
     empty: 'List your cameras and recorders here, to watch, control and record them.',
@@ -133,7 +133,7 @@ export const site = {
     until: 'Recording until {{time}}',
     desktop: 'Record the desktop…',
     'desktop-on': 'The desktop is being recorded',
-    tray: 'Yagura is recording',
+    tray: 'Yagura is recording or downloading',
     show: 'Show Yagura',
   },
   'recorder-mode': {

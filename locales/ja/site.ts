@@ -85,7 +85,8 @@ export const site = {
     'record-folder': '録画先のフォルダー',
     'record-seconds': 'この秒数で停止します',
     segment: '1 ファイルの長さ',
-    'goes-on': '録画を続けます。表示するには「yagura」、終了するには「yagura ctl quit」を実行してください。',
+    'goes-on':
+      '録画とダウンロードを続けます。表示するには「yagura」、終了するには「yagura ctl quit」を実行してください。',
   },
   site: {
     empty: 'カメラやレコーダーを登録すると、表示、操作、録画ができます。',
@@ -136,7 +137,7 @@ export const site = {
     until: '{{time}} まで録画中',
     desktop: 'デスクトップの録画…',
     'desktop-on': 'デスクトップを録画しています',
-    tray: 'Yagura は録画中です',
+    tray: 'Yagura は録画またはダウンロード中です',
     show: 'Yagura を表示',
   },
   'recorder-mode': {

@@ -16,6 +16,11 @@ const WRONG_USAGE: ErrorCode[] = [
   'unknown-ending',
   'odd-size',
   'job-field',
+  'download-field',
+  'download-nothing',
+  'search-service',
+  'template-field',
+  'pattern-range',
 ];
 
 async function run(args: string[]): Promise<number> {

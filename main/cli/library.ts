@@ -17,6 +17,8 @@ interface Shared {
 const PROGRESS_MS = 500;
 const ignore = (): void => undefined;
 
+export const runningEngine = async () => (await import('../engine/instance.ts')).findEngine(dataFolder());
+
 async function ownLibrary() {
   const { Library } = await import('../engine/library.ts');
   return new Library(dataFolder(), {
@@ -29,8 +31,8 @@ async function ownLibrary() {
 }
 
 /** A running engine does the work, so that it watches what is added and its window shows it. */
-async function withLibrary<Result>(work: (api: LibraryApi) => Promise<Result>): Promise<Result> {
-  using connection = await (await import('../engine/instance.ts')).findEngine(dataFolder());
+export async function withLibrary<Result>(work: (api: LibraryApi) => Promise<Result>): Promise<Result> {
+  using connection = await runningEngine();
   await using own = connection ? null : await ownLibrary();
   const api = connection?.engine ?? own!.api;
   const show = async () => {

@@ -10,6 +10,7 @@ import { parseTime } from '../../common/time/parse.ts';
 import type { Translator } from '../../locales/translator.ts';
 import { version } from '../paths.ts';
 import { SHELL_NAMES } from '../shell/shell.ts';
+import { type FetchOptions, withFetching } from './fetch-options.ts';
 import { addLibraryCommands } from './library.ts';
 import { type MakeOptions, withMaking } from './make-options.ts';
 import { absolute, optionReaders } from './options.ts';
@@ -180,6 +181,11 @@ export function createProgram(words: Translator): Command {
     );
 
   addLibraryCommands(program, words);
+
+  withFetching(command('fetch [addresses...]', t('cli.fetch')), words).action(
+    async (addresses: string[], options: FetchOptions) =>
+      print(await (await import('./fetch.ts')).fetchAll(addresses, options, words)),
+  );
 
   command('devices', t('cli.devices')).action(async ({ json }: Shared) => {
     const { devices } = await import('./streams.ts');

@@ -77,7 +77,7 @@ export async function watch(launch: Launch, options: WatchOptions, words: Transl
     return;
   }
 
-  await using engine = await Engine.start(home, () => words.t('cli.refused'));
+  await using engine = await Engine.start(home, words);
   // The media process is still loading, and gets the keys before any page can ask it for a picture.
   void engine.addKeys(keys);
   if (options.shells.length > 0) engine.windows.expect();
@@ -85,7 +85,7 @@ export async function watch(launch: Launch, options: WatchOptions, words: Transl
   void interrupted().then(() => engine.quit());
   for (const name of options.shells) {
     if (!(await keepWindow(engine, name, launch, window))) continue;
-    if (!engine.isRecording || engine.isQuitting) return;
+    if (!engine.hasWork || engine.isQuitting) return;
     console.error(words.t('cli.goes-on'));
     await engine.quitting;
     return;

@@ -9,9 +9,11 @@ import {
   type WindowApi,
 } from '../../common/api/engine.ts';
 import type { Remote } from '../../common/api/rpc.ts';
+import { chooseLanguage } from '../../common/api/settings.ts';
 import type { DeviceEntry } from '../../common/api/site.ts';
 import { hasCode, type Problem, toProblem, YaguraError } from '../../common/errors.ts';
 import { isAddress } from '../../common/recording.ts';
+import { createTranslator, type Translator } from '../../locales/translator.ts';
 import { checksums } from '../../media/checksum.ts';
 import { writeError } from '../../media/file.ts';
 import { type MediaHost, ProcessHost } from '../media-process/host.ts';
@@ -19,6 +21,7 @@ import { version } from '../paths.ts';
 import { Cameras } from './cameras.ts';
 import { usualCaptureFolder } from './captures.ts';
 import { Corrections } from './corrections.ts';
+import { DownloadQueue } from './download-queue.ts';
 import { browse, places } from './folders.ts';
 import { Guard } from './guard.ts';
 import type { Handlers } from './handlers.ts';
@@ -59,6 +62,7 @@ export class Engine {
   readonly #recovery: Recovery;
   readonly #library: Library;
   readonly #site: Site;
+  readonly #downloads: DownloadQueue;
   readonly #quit = Promise.withResolvers<undefined>();
   #server: Server | undefined;
   #launch: Launch = { paths: [] };
@@ -66,7 +70,7 @@ export class Engine {
   #early: { asked: string; at: number; expansion: Promise<Expansion> } | undefined;
   #demo: Promise<string[]> | undefined;
 
-  private constructor(home: string) {
+  private constructor(home: string, words: Translator) {
     this.#home = home;
     this.#settings = new Store(home, 'settings', SETTINGS_VERSION);
     this.#corrections = new Corrections(home);
@@ -96,7 +100,11 @@ export class Engine {
       library: this.#library,
       eventDays: () => readSettings(this.#settings.values).eventDays,
       changed: () => void this.windows.newest?.siteChanged.asEvent(),
-      happened: (event) => void this.windows.newest?.happened.asEvent(event),
+      deleted: (path) => [this.#library, this.#downloads].forEach((each) => each.deleted(path)),
+      happened: (event) => {
+        void this.windows.newest?.happened.asEvent(event);
+        if (event.kind === 'disk' && event.problem) this.#downloads.tell(event.problem);
+      },
     });
     this.#streams.listen(this.#site.events);
     this.#jobs = new Jobs(home, { ...events, ...this.#streams.addresses.events }, true);
@@ -104,16 +112,25 @@ export class Engine {
       void this.windows.newest?.jobChanged.asEvent(job);
       if (job.state === 'done' && job.kind !== 'verify') this.#library.audit('exported', job.path);
     });
+    this.#downloads = new DownloadQueue(home, {
+      ...events,
+      jobs: this.#jobs,
+      recorders: this.#site.recorders,
+      addToLibrary: (folder) => this.#library.api.addToLibrary(folder),
+      words: () => createTranslator(chooseLanguage(readSettings(this.#settings.values).language, words.language)),
+      popUp: (name, problem) => void this.windows.newest?.downloadTrouble.asEvent(name, problem),
+      changed: (summary) => void this.windows.newest?.downloadsChanged.asEvent(summary),
+    });
     this.windows.on(
       'closed',
       () => void (this.windows.newest ?? this.#streams.shares.stopDesktops().catch(() => undefined)),
     );
   }
 
-  static async start(home: string, refusal: () => string): Promise<Engine> {
+  static async start(home: string, words: Translator): Promise<Engine> {
     let engine: Engine;
     try {
-      engine = new Engine(home);
+      engine = new Engine(home, words);
     } catch (error) {
       throw writeError(home, error);
     }
@@ -121,11 +138,12 @@ export class Engine {
     engine.#server = await listen(engine.#guard, {
       rpc: (socket) => engine.#serve(socket),
       media: (handover, socket, live) => (live ? engine.#streams.host : engine.#media).handOver(handover, socket),
-      refusal,
+      refusal: () => words.t('cli.refused'),
     });
     announce(home, engine.#port, engine.#guard.secret);
     engine.#site.start();
     engine.#library.start();
+    engine.#downloads.start();
     engine.log.write('info', `Yagura ${version()} started on Node ${process.version}, ${process.platform}`);
     return engine;
   }
@@ -136,8 +154,9 @@ export class Engine {
   }
 
   /** It has work to go on with when its window closes. */
-  get isRecording(): boolean {
-    return this.#site.recordings.isArmed;
+  get hasWork(): boolean {
+    const { busy, armed } = this.#downloads.summary;
+    return this.#site.recordings.isArmed || armed || busy > 0;
   }
 
   quit(): void {
@@ -168,6 +187,7 @@ export class Engine {
 
   async [Symbol.asyncDispose](): Promise<void> {
     withdraw(this.#home);
+    await this.#downloads[Symbol.asyncDispose]();
     await Promise.all([this.#jobs, this.#site].map((part) => part[Symbol.asyncDispose]()));
     await this.#library[Symbol.asyncDispose]();
     this.#media[Symbol.dispose]();
@@ -225,6 +245,7 @@ export class Engine {
       ...this.#jobs.api,
       ...this.#site.api,
       ...this.#library.api,
+      ...this.#downloads.api,
       startShare: async (request) => {
         const share = await this.#streams.shares.start(request);
         this.#library.audit('shared', share.name);
@@ -233,6 +254,7 @@ export class Engine {
       hello: () => {
         const recovered = this.windows.newest ? null : this.#recovery.take();
         this.windows.add(caller());
+        this.#downloads.announce();
         return {
           version: version(),
           launch: this.#launch,

@@ -1,5 +1,4 @@
 import { existsSync } from 'node:fs';
-import { constants, setPriority } from 'node:os';
 import { join } from 'node:path';
 import { LIBRARY_ARGUMENTS, type LibraryApi, type LibraryQuery } from '../../common/api/library.ts';
 import type { Remote } from '../../common/api/rpc.ts';
@@ -10,7 +9,8 @@ import type { Catalogue } from '../../library/catalogue/catalogue.ts';
 import type { Recorded } from '../../library/catalogue/files.ts';
 import type { Marks } from '../../library/catalogue/marks.ts';
 import type { MediaApi } from '../media-process/api.ts';
-import { type HostEvents, type MediaHost, ProcessHost } from '../media-process/host.ts';
+import type { HostEvents } from '../media-process/host.ts';
+import { SideProcess } from '../media-process/side-process.ts';
 
 export type { Recorded };
 
@@ -20,8 +20,6 @@ export interface LibrarySurroundings extends Pick<HostEvents, 'log' | 'broken'>,
 
 const START_MS = 2000;
 const CHANGED_MS = 400;
-/** The process that reads files ends once it has had none for this long. */
-const IDLE_MS = 5000;
 /** A file is given up after a minute, and a second more for each megabyte. */
 const patienceMs = (bytes: number): number => Math.min(60_000 + bytes / 1000, 2 ** 31 - 1);
 
@@ -29,20 +27,19 @@ const patienceMs = (bytes: number): number => Math.min(60_000 + bytes / 1000, 2 
 export class Library {
   readonly #path: string;
   readonly #around: LibrarySurroundings;
-  readonly #host: MediaHost;
+  readonly #reader: SideProcess;
   readonly #reads = new Queue();
-  readonly #timers: Partial<Record<'start' | 'changed' | 'idle', NodeJS.Timeout>> = {};
+  readonly #timers: Partial<Record<'start' | 'changed', NodeJS.Timeout>> = {};
   #catalogue: Promise<Catalogue> | undefined;
   /** Stands in until there is a library, so that questions have their answers. */
   #empty: Promise<Catalogue> | undefined;
-  #lowered: number | undefined;
   #following = false;
   #closed = false;
 
   constructor(home: string, around: LibrarySurroundings) {
     this.#path = join(home, 'library.db');
     this.#around = around;
-    this.#host = new ProcessHost('media', home, {
+    this.#reader = new SideProcess(home, {
       log: (text) => around.log(text),
       broken: (problem) => around.broken(problem),
     });
@@ -82,7 +79,7 @@ export class Library {
 
   /** Encrypted files are read again with these. */
   async addKeys(keys: string[]): Promise<void> {
-    await this.#host.addKeys(keys);
+    await this.#reader.host.addKeys(keys);
     if (this.#exists) this.#tell((catalogue) => catalogue.retryEncrypted());
   }
 
@@ -96,7 +93,7 @@ export class Library {
     for (const opening of [this.#catalogue, this.#empty])
       await (await opening?.catch(() => undefined))?.[Symbol.asyncDispose]();
     Object.values(this.#timers).forEach(clearTimeout);
-    this.#host[Symbol.dispose]();
+    this.#reader[Symbol.dispose]();
   }
 
   get #exists(): boolean {
@@ -161,26 +158,6 @@ export class Library {
 
   /** One file at a time, in a process of the library's own, so that a crash costs only that file. */
   #read<Result>(path: string, bytes: number, work: (media: Remote<MediaApi>) => Promise<Result>): Promise<Result> {
-    const endAfter = (ms: number) => {
-      clearTimeout(this.#timers.idle);
-      this.#timers.idle = setTimeout(() => this.#host[Symbol.dispose](), ms).unref();
-    };
-    const attempt = async () => {
-      if (this.#closed) throw new YaguraError('cancelled');
-      const { pid } = this.#host.start().child;
-      try {
-        if (pid && pid !== this.#lowered) setPriority((this.#lowered = pid), constants.priority.PRIORITY_BELOW_NORMAL);
-      } catch {
-        // The scan can run without.
-      }
-      endAfter(patienceMs(bytes));
-      return this.#host.call(fileName(path), work).finally(() => endAfter(IDLE_MS));
-    };
-    // The process may have been ended from outside, which is not the file's doing.
-    return this.#reads.add(() =>
-      attempt().catch((error: unknown) =>
-        hasCode(error, 'decoder-crashed') ? attempt() : Promise.reject(error as Error),
-      ),
-    );
+    return this.#reads.add(() => this.#reader.call(fileName(path), work, patienceMs(bytes)));
   }
 }

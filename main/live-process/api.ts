@@ -44,7 +44,9 @@ export interface KeepingEvents {
   /** True asks for the next file to be begun. */
   segmentNews(source: string, news: SegmentNews): Promise<boolean>;
   recorderFailed(source: string, problem: Problem): void;
-  archiveNews(id: string, news: ArchiveNews): void;
+  /** These two are as those for segments. A plan with an empty `folder` asks for each. */
+  archiveNews(id: string, news: ArchiveNews): Promise<boolean>;
+  archiveFolder(id: string): Promise<string>;
 }
 
 export type LiveParentApi = ParentApi & KeepingEvents;

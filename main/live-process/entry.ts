@@ -111,7 +111,8 @@ const api: Omit<LiveProcessApi, 'useKeys'> = {
   keep: (all) => keeper.keep(all),
   fetchArchive(id, plan) {
     const { signal } = fetches.set(id, new AbortController()).get(id)!;
-    return fetchArchive(plan, onPin, (news) => void parent.archiveNews.asEvent(id, news), signal).finally(() =>
+    const folderFor = plan.folder ? undefined : () => parent.archiveFolder(id);
+    return fetchArchive(plan, onPin, (news) => parent.archiveNews(id, news), signal, folderFor).finally(() =>
       fetches.delete(id),
     );
   },

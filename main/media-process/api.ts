@@ -10,6 +10,9 @@ import type { RecordingInfo, Source } from '../../common/recording.ts';
 import type { MotionMap } from '../../media/motion/map.ts';
 import type { Snapshot, SnapshotRequest } from '../../media/snapshot.ts';
 import type { ListedCard, ListedRecord, Surveyed } from '../../media/sources/survey.ts';
+import type { Glance } from '../../common/api/downloads.ts';
+import type { copyRange, RangeOrder } from '../../media/remote/range.ts';
+import type { Run } from '../../media/remote/runs.ts';
 import type { Access } from '../../streaming/input.ts';
 
 export interface ChildApi {
@@ -40,6 +43,17 @@ export interface MediaApi
   convertPicture(png: Uint8Array, type: StillType): Promise<Uint8Array>;
   motionMap(source: Source): Promise<MotionMap>;
   makeDemo(): Promise<string[]>;
+  /** These three are for downloads. */
+  glance(file: string | FarFile, atMs: number, width: number): Promise<Glance | null>;
+  copyRange(file: FarFile, order: RangeOrder): ReturnType<typeof copyRange>;
+  joinRuns(runs: Run[], path: string, name: string): Promise<void>;
+}
+
+/** A file that is read through the parent. */
+export interface FarFile {
+  id: string;
+  name: string;
+  size: number;
 }
 
 export interface JobNews {
@@ -58,6 +72,7 @@ export interface ParentApi {
   /** An address with its secrets. */
   access(address: string): Access;
   pinned(address: string, fingerprint: string): void;
+  readFar(id: string, offset: number, length: number): Promise<Uint8Array>;
 }
 
 export interface MediaOptions {

@@ -5,14 +5,19 @@ import type { Source } from '../../common/recording.ts';
 import { formatInstant } from '../../common/time/format.ts';
 import { convertPicture } from '../../media/decode/still.ts';
 import { makeDemo } from '../../media/demo/demo.ts';
+import { writeError } from '../../media/file.ts';
 import { MotionCache } from '../../media/motion/cache.ts';
 import { findEvents, samplesDuring } from '../../media/motion/map.ts';
 import { gatherOverlays } from '../../media/overlays/gather.ts';
 import { Recording } from '../../media/recording.ts';
+import { glance } from '../../media/remote/glance.ts';
+import { type Bytes, localBytes } from '../../media/remote/input.ts';
+import { copyRange } from '../../media/remote/range.ts';
+import { joinRuns } from '../../media/remote/runs.ts';
 import { snapshot } from '../../media/snapshot.ts';
 import { expand } from '../../media/sources/expand.ts';
 import { listCards, survey, surveyRecord } from '../../media/sources/survey.ts';
-import type { MediaApi } from './api.ts';
+import type { FarFile, MediaApi } from './api.ts';
 import { cache, newRemapper, opening, options, scaler, serveParent, turns } from './child.ts';
 import { Links } from './link.ts';
 import { MotionSearches } from './motion-searches.ts';
@@ -26,6 +31,10 @@ const motion = new MotionSearches({
   scaler,
   onProgress: (source, done) => void parent.motionProgress.asEvent(source, done),
 });
+
+const farBytes = ({ id, ...file }: FarFile): Bytes => ({ ...file, read: (...range) => parent.readFar(id, ...range) });
+const failedToWrite = (path: string) => (error: unknown) =>
+  Promise.reject(error instanceof Error && 'syscall' in error ? writeError(path, error) : (error as Error));
 
 const api: Omit<MediaApi, 'useKeys'> = {
   async inspect(source) {
@@ -75,6 +84,12 @@ const api: Omit<MediaApi, 'useKeys'> = {
   motionEvents: async (source, query) => findEvents(await motion.mapOf(source), query),
   motionSamples: async (source, query, span) => samplesDuring(await motion.mapOf(source), query, span),
   cancelMotion: (source) => motion.cancel(source),
+  async glance(file, atMs, width) {
+    await using local = typeof file === 'string' ? await localBytes(file) : null;
+    return await glance(local ?? farBytes(file as FarFile), atMs, width);
+  },
+  copyRange: (file, order) => copyRange(farBytes(file), order).catch(failedToWrite(order.output)),
+  joinRuns: (runs, path, name) => joinRuns(runs, path, name).catch(failedToWrite(path)),
   makeDemo: () => makeDemo(options.home, { scaler, newRemapper }, (done) => void parent.demoProgress(done)),
 };
 

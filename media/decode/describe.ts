@@ -14,7 +14,7 @@ export const isPlanar420 = ({ format }: Frame): boolean =>
   format === av.AV_PIX_FMT_YUV420P || format === av.AV_PIX_FMT_YUVJ420P;
 
 /** Players take an untagged picture for BT.709 above standard definition, and so does Yagura. */
-function colourOf({ colorSpace, colorRange, height }: Frame): Colour {
+export function colourOf({ colorSpace, colorRange, height }: Frame): Colour {
   const is601 = colorSpace === av.AVCOL_SPC_BT470BG || colorSpace === av.AVCOL_SPC_SMPTE170M;
   const is709 = colorSpace === av.AVCOL_SPC_BT709 || (!is601 && height > 576);
   return { matrix: is709 ? 'bt709' : 'smpte170m', fullRange: colorRange === av.AVCOL_RANGE_JPEG };

@@ -36,7 +36,7 @@ export interface Contents {
 }
 
 /** What FFmpeg's failure to write says, in the form of Node's. */
-function written(result: number): void {
+export function written(result: number): void {
   if (result < 0) throw Object.assign(new Error('writing'), { syscall: 'write', code: FFmpegError.strerror(result) });
 }
 

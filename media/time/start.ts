@@ -22,8 +22,22 @@ function fromInstant(source: ClockSource, at: time.EpochMs, zone: number | null 
   return { source, at, offsetMinutes: zone ?? time.localOffsetAt(at), known: zone === null ? 'instant' : 'both' };
 }
 
+type Dated = Pick<Reel, 'listedAt'> & { file: Pick<Reel['file'], 'path' | 'modifiedMs'> };
+type Timed = Pick<Index, 'firstReading' | 'leadInMs' | 'done'> & {
+  facts: Pick<Index['facts'], 'clock' | 'clockIsUtc' | 'offsetMinutes' | 'createdAt'>;
+  table: { data: { durationMs: number } };
+};
+
+/** For a file whose frames are not read: by its container's date, its name or its own date. */
+export const startOutside = (file: Dated['file'], createdAt: time.EpochMs | undefined, durationMs: number): Start =>
+  findStart(
+    { file },
+    { facts: { createdAt }, firstReading: null, leadInMs: 0, done: 1, table: { data: { durationMs } } },
+    null,
+  );
+
 /** When the first frame was recorded, from the most trusted source that says. */
-export function findStart({ file, listedAt }: Reel, index: Index, sidecar: SidecarTime | null): Start {
+export function findStart({ file, listedAt }: Dated, index: Timed, sidecar: SidecarTime | null): Start {
   const { facts, firstReading, leadInMs, table, done } = index;
   const named = timeInPath(file.path);
   const reading = named && 'reading' in named ? namedStart(named, table.data.durationMs) : null;

@@ -14,6 +14,7 @@ import { type Layout, placeInLayout } from '../../common/api/layouts.ts';
 import { itemsOf, layoutItem, MENUS } from '../commands/menus.ts';
 import { CommandButton } from '../controls/CommandButton.tsx';
 import { MenuContent } from '../controls/MenuItems.tsx';
+import { DownloadsButton } from '../downloads/DownloadsButton.tsx';
 import { desktop } from './engine.ts';
 import { useWords } from './store.ts';
 
@@ -59,6 +60,7 @@ export function TopBar() {
         </Menubar.Root>
       )}
       <div className="top-bar-tools">
+        <DownloadsButton />
         <CommandButton call={['magnify-area']} icon={<ScanSearch />} />
         <CommandButton call={['capture']} icon={<Camera />} />
         <CommandButton call={['new-bookmark']} icon={<BookmarkPlus />} />

@@ -4,6 +4,7 @@ import { listenForHotkeys } from '../commands/hotkeys.ts';
 import { keepNativeMenu } from '../commands/menus.ts';
 import { execute, run } from '../commands/registry.ts';
 import { followCameras } from '../dewarp/cameras.ts';
+import { followDownloads } from '../downloads/store.ts';
 import { followLibrary, refreshLibrary } from '../library/library.ts';
 import { followAddresses } from '../live/addresses.ts';
 import { refreshJobs, showJob } from '../making/jobs.ts';
@@ -126,6 +127,7 @@ export async function boot(): Promise<void> {
   windowApi.launch = (next) => started.then(() => launch(next));
   windowApi.motionProgress = showMotionProgress;
   windowApi.libraryChanged = refreshLibrary;
+  followDownloads();
   windowApi.jobChanged = showJob;
   windowApi.report = (problem) => reportError(fromProblem(problem));
   windowApi.demoProgress = (done) => ui().demoProgress !== null && setUi({ demoProgress: done });

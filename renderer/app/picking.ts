@@ -11,6 +11,8 @@ export interface Picking {
   name?: string;
   /** Not called if the user cancels. A file to save that exists already has been agreed to. */
   use: (paths: string[]) => Promise<unknown>;
+  /** Brings back the dialog that Yagura's own picker took the place of. */
+  cancelled?: () => void;
 }
 
 /** Where the user last picked something, or else where the footage is. */

@@ -14,6 +14,7 @@ import { player } from '../app/player.ts';
 import { ui, useUi } from '../app/store.ts';
 import type { Call } from './command.ts';
 import { deviceItems } from './devices.ts';
+import { downloadItems } from './downloads.ts';
 import { libraryItems } from './library.ts';
 import { recorderItems } from './recorder.ts';
 import { statusOf } from './registry.ts';
@@ -121,7 +122,8 @@ export const PLAYLIST_ITEMS: MenuItem[] = [
 export const MENUS: Submenu[] = [
   { label: 'menu.file', items: [
     ...items('add-files', 'add-folder', 'open-address'), { label: 'menu.recent', items: recentItems, choice: true }, ...items('demo'), null,
-    ...items('open-workspace', 'save-workspace'), { label: 'command.playlist', items: PLAYLIST_ITEMS }, { label: 'side.library', items: () => libraryItems() }, null,
+    ...items('open-workspace', 'save-workspace'), { label: 'command.playlist', items: PLAYLIST_ITEMS }, { label: 'side.library', items: () => libraryItems() },
+    { label: 'download.title', items: () => downloadItems() }, null,
     { label: 'details.recording', items: items('enter-key', 'set-frame-rate', 'pick-reference', 'split', 'checksum') },
     ...items('show-in-folder', 'close', 'close-all'), null,
     ...items('settings', 'quit'),

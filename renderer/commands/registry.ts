@@ -8,6 +8,7 @@ import { clocks } from './clocks.ts';
 import type { Call, Handlers } from './command.ts';
 import { devices } from './devices.ts';
 import { dewarp } from './dewarp.ts';
+import { downloads } from './downloads.ts';
 import { files } from './files.ts';
 import { library } from './library.ts';
 import { live } from './live.ts';
@@ -46,6 +47,7 @@ const allHandlers = (): Handlers =>
     ...recorder,
     ...devices,
     ...library,
+    ...downloads,
     ...view,
   });
 

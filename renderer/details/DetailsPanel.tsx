@@ -5,7 +5,7 @@ import { formatDuration, formatMillis, formatOffset, formatReading, formatZone }
 import { player, ticked, useReadout } from '../app/player.ts';
 import { useWords } from '../app/store.ts';
 import { CommandButton } from '../controls/CommandButton.tsx';
-import { formatBytes } from '../controls/format-bytes.ts';
+import { formatBytes } from '../../common/bytes.ts';
 import type { Tile } from '../player/tile.ts';
 import './details.css';
 import { codecName, formatName } from './names.ts';

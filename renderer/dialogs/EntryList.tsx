@@ -5,7 +5,7 @@ import { formatReading } from '../../common/time/format.ts';
 import { localOffsetAt, toReading } from '../../common/time/units.ts';
 import { useWords } from '../app/store.ts';
 import { FileName } from '../controls/FileName.tsx';
-import { formatBytes } from '../controls/format-bytes.ts';
+import { formatBytes } from '../../common/bytes.ts';
 import { scrollToRow, useRows } from '../controls/use-rows.ts';
 
 type Entry = FolderListing['entries'][number];

@@ -11,6 +11,7 @@ interface Props {
   /** The buttons at the bottom. Enter submits. */
   actions?: ReactNode;
   onSubmit?: () => void;
+  onCancel?: () => void;
   children: ReactNode;
 }
 
@@ -22,10 +23,10 @@ function focusFirstField(event: Event): void {
   if (field instanceof HTMLInputElement) field.select();
 }
 
-export function Modal({ title, size, actions, onSubmit = closeDialog, children }: Props) {
+export function Modal({ title, size, actions, onSubmit = closeDialog, onCancel = closeDialog, children }: Props) {
   const { t } = useWords();
   return (
-    <Dialog.Root open onOpenChange={closeDialog}>
+    <Dialog.Root open onOpenChange={() => onCancel()}>
       <Dialog.Portal>
         <Dialog.Overlay className="modal-backdrop" />
         <Dialog.Content

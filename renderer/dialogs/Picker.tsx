@@ -29,7 +29,7 @@ async function look(typed: string): Promise<{ listing: FolderListing; named?: En
 }
 
 /** The browser shell's way to choose files, since a page's own file dialog tells it no paths. */
-export function Picker({ picks, title, name: offered, use: take }: Picking) {
+export function Picker({ picks, title, name: offered, use: take, cancelled }: Picking) {
   const { t, problem: describe } = useWords();
   const [places, setPlaces] = useState<Place[]>([]);
   const [listing, setListing] = useState<FolderListing | null>(null);
@@ -131,7 +131,7 @@ export function Picker({ picks, title, name: offered, use: take }: Picking) {
     </>
   );
   return (
-    <Modal title={t(title)} size="wide" actions={actions} onSubmit={() => add(selected)}>
+    <Modal title={t(title)} size="wide" actions={actions} onSubmit={() => add(selected)} onCancel={cancelled}>
       <div className="picker" ref={body}>
         <nav aria-label={t('picker.places')}>
           {places.map(({ kind, path }) => {

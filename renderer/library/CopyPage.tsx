@@ -6,7 +6,7 @@ import { pickPaths } from '../app/picking.ts';
 import { reportError, useWords } from '../app/store.ts';
 import { execute, run } from '../commands/registry.ts';
 import { CommandButton, IconButton } from '../controls/CommandButton.tsx';
-import { formatBytes } from '../controls/format-bytes.ts';
+import { formatBytes } from '../../common/bytes.ts';
 import { FilterFields, HitList, useHits } from './finding.tsx';
 import { browsing, setBrowsing, useAnswer, useBrowsing } from './store.ts';
 

@@ -3,7 +3,7 @@ import type { LibraryState } from '../../common/api/library.ts';
 import { engine } from '../app/engine.ts';
 import { useWords } from '../app/store.ts';
 import { CommandButton } from '../controls/CommandButton.tsx';
-import { formatBytes } from '../controls/format-bytes.ts';
+import { formatBytes } from '../../common/bytes.ts';
 import { useAnswer } from './store.ts';
 
 const MOST_PROBLEMS = 200;

@@ -1,7 +1,6 @@
 import { LIBRARY_PAGES } from '../../common/api/library-commands.ts';
 import { useWords } from '../app/store.ts';
-import { run } from '../commands/registry.ts';
-import { Modal } from '../dialogs/Modal.tsx';
+import { PagedDialog } from '../dialogs/PagedDialog.tsx';
 import { CopyPage } from './CopyPage.tsx';
 import { DayPage } from './DayPage.tsx';
 import { FoldersPage } from './FoldersPage.tsx';
@@ -17,26 +16,11 @@ export function LibraryDialog() {
   const page = useBrowsing((state) => state.page);
   const { value: state, problem } = useLibrary();
   const Page = PAGES[page];
+  const pages = LIBRARY_PAGES.map((each) => ({ name: each, label: t(`library.${each}`) }));
   return (
-    // Lists follow their fields as they are typed in, so Enter has nothing to submit.
-    <Modal title={t('side.library')} size="wide" onSubmit={() => undefined}>
-      <div className="library-dialog">
-        <nav className="library-line">
-          {LIBRARY_PAGES.map((each) => (
-            <button
-              key={each}
-              type="button"
-              className="button"
-              aria-pressed={each === page}
-              onClick={() => run('library', each)}
-            >
-              {t(`library.${each}`)}
-            </button>
-          ))}
-        </nav>
-        {problem && <p className="danger">{say(problem)}</p>}
-        {state && <Page state={state} />}
-      </div>
-    </Modal>
+    <PagedDialog title={t('side.library')} command="library" pages={pages} page={page}>
+      {problem && <p className="danger">{say(problem)}</p>}
+      {state && <Page state={state} />}
+    </PagedDialog>
   );
 }

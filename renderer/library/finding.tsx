@@ -8,7 +8,7 @@ import type { ReadingMs } from '../../common/time/units.ts';
 import { engine } from '../app/engine.ts';
 import { useWords } from '../app/store.ts';
 import { FileName } from '../controls/FileName.tsx';
-import { formatBytes } from '../controls/format-bytes.ts';
+import { formatBytes } from '../../common/bytes.ts';
 import { RowList } from '../controls/RowList.tsx';
 import { cameraText, timeText } from './hits.ts';
 import { setBrowsing, shownDay, useAnswer, useBrowsing } from './store.ts';

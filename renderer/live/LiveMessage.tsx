@@ -5,7 +5,7 @@ import type { Translator } from '../../locales/translator.ts';
 import { player, useReadout } from '../app/player.ts';
 import { useUi, useWords } from '../app/store.ts';
 import { CommandButton } from '../controls/CommandButton.tsx';
-import { formatBytes } from '../controls/format-bytes.ts';
+import { formatBytes } from '../../common/bytes.ts';
 import type { Tile } from '../player/tile.ts';
 import './live.css';
 

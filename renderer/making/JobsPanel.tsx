@@ -7,7 +7,7 @@ import { faultsOf, framesOf, notesOf, verdictOf } from '../../locales/jobs.ts';
 import { SidePane } from '../app/SidePane.tsx';
 import { reportError, useUi, useWords } from '../app/store.ts';
 import { CommandButton } from '../controls/CommandButton.tsx';
-import { formatBytes } from '../controls/format-bytes.ts';
+import { formatBytes } from '../../common/bytes.ts';
 import { closeDialog, Confirm, Field, Modal } from '../dialogs/Modal.tsx';
 import '../shares/shares.css';
 import { verify } from './jobs.ts';

@@ -5,7 +5,7 @@ import { engine } from '../app/engine.ts';
 import { pickPaths } from '../app/picking.ts';
 import { openDialog, reportError, useWords } from '../app/store.ts';
 import { IconButton } from '../controls/CommandButton.tsx';
-import { formatBytes } from '../controls/format-bytes.ts';
+import { formatBytes } from '../../common/bytes.ts';
 import { Confirm, Modal } from '../dialogs/Modal.tsx';
 import { Input, localTime, Select, useAttempt } from './fields.tsx';
 import { changing, site } from './site.ts';
@@ -30,6 +30,7 @@ export function StorageDialog({ draft = site().storage }: { draft?: Storage }) {
     pickPaths({
       picks: 'folder',
       title: 'storage.add',
+      cancelled: () => openDialog(StorageDialog, { draft: storage }),
       use: ([path]) =>
         Promise.resolve(
           openDialog(StorageDialog, { draft: { ...storage, folders: [...new Set([...folders, path!])] } }),

@@ -29,11 +29,15 @@ export function useAttempt() {
   return { busy: state.busy, attempt, refusal };
 }
 
-type InputProps = Omit<ComponentProps<'input'>, 'onChange'> & { label: string; onChange: (text: string) => void };
+type InputProps = Omit<ComponentProps<'input'>, 'onChange'> & {
+  label: string;
+  onChange: (text: string) => void;
+  'data-wide'?: boolean;
+};
 
-export function Input({ label, onChange, ...props }: InputProps) {
+export function Input({ label, onChange, 'data-wide': wide, ...props }: InputProps) {
   return (
-    <label>
+    <label data-wide={wide}>
       {label}
       <input
         type="text"

@@ -15,6 +15,10 @@ export interface ArchivePlan extends Span {
   rewind: Rewind;
   name: string;
   folder: string;
+  /** How long its files are. By default an hour. */
+  fileMs?: number;
+  /** False leaves it out. */
+  sound?: boolean;
   /** Its first files are short, so that play can begin. */
   hurried: boolean;
 }
@@ -32,10 +36,11 @@ const MOST_SHORT_MS = 2000;
 export async function fetchArchive(
   plan: ArchivePlan,
   onPin: OnPin,
-  tell: (news: ArchiveNews) => void,
+  tell: (news: ArchiveNews) => Promise<boolean> | undefined,
   cancelled: AbortSignal,
+  folderFor = () => Promise.resolve(plan.folder),
 ): Promise<void> {
-  const { access, rewind, name, folder, from, to, hurried } = plan;
+  const { access, rewind, name, from, to, hurried, fileMs = FILE_MS.longest, sound = true } = plan;
   const address = addressName(access.shown);
   const over = new AbortController();
   const state = {
@@ -50,9 +55,9 @@ export async function fetchArchive(
   const segmenter = new Segmenter({
     name: () => name,
     dated: () => !state.assumed,
-    lengthMs: () => (hurried ? Math.min(FILE_MS.hurried, (FILE_MS.first / 2) * 2 ** state.files) : FILE_MS.longest),
-    folderFor: () => (state.files++, Promise.resolve(folder)),
-    news: (news) => (tell({ ...news, assumed: state.assumed }), Promise.resolve(false)),
+    lengthMs: () => (hurried ? Math.min(FILE_MS.hurried, (FILE_MS.first / 2) * 2 ** state.files) : fileMs),
+    folderFor: () => (state.files++, folderFor()),
+    news: (news) => Promise.resolve(tell({ ...news, assumed: state.assumed }) ?? false),
     failed: (problem) => fail(fromProblem(problem)),
   });
 
@@ -86,13 +91,13 @@ export async function fetchArchive(
   let silence = setTimeout(silent, SILENCE_MS.first);
   const ignore = () => undefined;
   const sink: Sink = {
-    offer: (offer) => intake.offer(offer),
+    offer: (offer) => intake.offer(sound ? offer : { ...offer, audio: null }),
     video(...args) {
       clearTimeout(silence);
       silence = setTimeout(silent, SILENCE_MS.later);
       intake.video(...args);
     },
-    audio: (data, atMs) => intake.audio(data, atMs),
+    audio: (data, atMs) => void (sound && intake.audio(data, atMs)),
     recorded: (atMs, at) => void Object.assign(state, { shiftMs: at - atMs, assumed: false }),
     loss: () => intake.loss(),
     metadata: ignore,

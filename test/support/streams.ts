@@ -1,7 +1,7 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
-import { connect, createServer } from 'node:net';
+import { connect } from 'node:net';
 import { join } from 'node:path';
 import { vi } from 'vitest';
 import { CELLS, readBand } from '../../bench/instruments/barcode.ts';
@@ -21,14 +21,7 @@ export const until = (holds) => vi.waitUntil(holds, { timeout: 30_000, interval:
 export const toneClip = (name, { seconds = 30, rate = 8000, ...options } = {}) =>
   clip(name, { stamps: steadyStamps(seconds * 25), sound: `sine=${TONE_HERTZ}:r=${rate}`, ...options });
 
-/** A port of loopback that was ours a moment ago, and that nothing listens on. */
-export async function freePort() {
-  const server = createServer();
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
+export { freePort } from '../../bench/instruments/nginx.ts';
 
 /** A hub in this process, and the packets that it has published. */
 export function watch(address, { patience, onPin = () => undefined, login, ...more } = {}) {

@@ -7,11 +7,18 @@ import { toProblem, YaguraError } from '../../../common/errors.ts';
 import type { Span } from '../../../common/time/spans.ts';
 import { DAY, HOUR } from '../../../common/time/units.ts';
 import { clockRange, playbackOf } from '../../../devices/playback.ts';
+import type { Copying } from '../../../downloads/surroundings.ts';
 import type { ArchiveNews, ArchivePlan } from '../../../streaming/record/archive.ts';
+import type { KeepingEvents } from '../../live-process/api.ts';
 import type { DeviceControl } from '../device-control.ts';
 import type { Streams } from '../streams.ts';
 
 const MOST_RUNNING = 16;
+
+const wholeSeconds = ({ from, to }: Span): Span => ({
+  from: Math.floor(from / 1000) * 1000,
+  to: Math.ceil(to / 1000) * 1000,
+});
 
 /** Ranges of recorders' own archives, fetched to be played or kept. */
 export class Archives {
@@ -20,6 +27,7 @@ export class Archives {
   readonly #control: DeviceControl;
   readonly #changed: () => void;
   readonly #fetches = new Map<string, Fetch>();
+  readonly #copies = new Map<string, Copying>();
 
   constructor(home: string, streams: Streams, control: DeviceControl, changed: () => void) {
     [this.#cache, this.#streams, this.#control, this.#changed] = [join(home, 'archive'), streams, control, changed];
@@ -35,7 +43,7 @@ export class Archives {
       throw new YaguraError('archive-range', { hours: RECORDER_LIMITS.archiveHours });
     if (this.all.filter(({ over }) => !over).length >= MOST_RUNNING)
       throw new YaguraError('too-many-jobs', { limit: MOST_RUNNING });
-    const span = { from: Math.floor(request.from / 1000) * 1000, to: Math.ceil(request.to / 1000) * 1000 };
+    const span = wholeSeconds(request);
     const [id, way] = [randomUUID(), await this.#wayTo(camera, span)];
     const plan = { ...span, ...way, name, folder: request.folder ?? join(this.#cache, id), hurried: !request.folder };
     const fetch: Fetch = { ...request, id, name, files: [], span: null, assumed: false, over: false, problem: null };
@@ -50,7 +58,35 @@ export class Archives {
     return id;
   }
 
-  hear(id: string, { path, start, end, closed, assumed }: ArchiveNews): void {
+  /** For a download, which has its own place for the files. What has come is kept when it is stopped. */
+  async copy(camera: Camera, copying: Copying, signal: AbortSignal): Promise<void> {
+    const [id, name, span, { host }] = [randomUUID(), cameraName(camera), wholeSeconds(copying), this.#streams];
+    const plan = {
+      ...span,
+      ...(await this.#wayTo(camera, span)),
+      name,
+      folder: '',
+      hurried: false,
+      fileMs: copying.fileMs,
+      sound: copying.sound,
+    };
+    const cancel = () => void host.call('', (live) => live.cancelArchive(id)).catch(() => undefined);
+    signal.throwIfAborted();
+    signal.addEventListener('abort', cancel);
+    this.#copies.set(id, copying);
+    await host
+      .call(name, (live) => live.fetchArchive(id, plan))
+      .finally(() => (this.#copies.delete(id), signal.removeEventListener('abort', cancel)));
+  }
+
+  get events(): Pick<KeepingEvents, 'archiveNews' | 'archiveFolder'> {
+    return {
+      archiveNews: (id, news) => this.#copies.get(id)?.news(news) ?? (this.#hear(id, news), Promise.resolve(false)),
+      archiveFolder: (id) => this.#copies.get(id)!.folder(),
+    };
+  }
+
+  #hear(id: string, { path, start, end, closed, assumed }: ArchiveNews): void {
     const fetch = this.#fetches.get(id);
     if (!fetch) return;
     if (closed) fetch.files = [...fetch.files, path].sort();

@@ -3,6 +3,7 @@ import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import * as z from 'zod/mini';
 import { DEVICES_CHANGES } from '../../../common/api/devices.ts';
+import { DOWNLOADS_CHANGES } from '../../../common/api/downloads.ts';
 import type { EngineApi } from '../../../common/api/engine.ts';
 import { LIBRARY_CHANGES } from '../../../common/api/library.ts';
 import { isGuardedSetting } from '../../../common/api/settings.ts';
@@ -20,7 +21,7 @@ const CHANGES = new Set<keyof EngineApi>([
   'startRecording', 'stopRecording', 'saveRule', 'saveStorage', 'protect', 'unprotect',
   'startShare', 'stopShare', 'resumeShare', 'deleteShare', 'forgetAddress', 'addJob', 'cancelJob',
   'saveCorrection', 'writePlaylist', 'writeWorkspace', 'writeCsv', 'writeRig', 'quit',
-  ...DEVICES_CHANGES, ...LIBRARY_CHANGES,
+  ...DEVICES_CHANGES, ...LIBRARY_CHANGES, ...DOWNLOADS_CHANGES,
 ]);
 
 const storedSchema = z.object({ salt: z.string(), key: z.hex().check(z.length(KEY_BYTES * 2)) });

@@ -52,7 +52,7 @@ export class Recordings {
     this.#parts = parts;
   }
 
-  get events(): Omit<KeepingEvents, 'archiveNews'> {
+  get events(): Omit<KeepingEvents, 'archiveNews' | 'archiveFolder'> {
     return {
       keptChanged: (source, stream) => this.#streamChanged(source, stream),
       segmentFolder: (source, at) => this.#folderFor(source, at),

@@ -15,6 +15,7 @@ import {
 import type { DevicesApi } from '../../../common/api/devices.ts';
 import { YaguraError } from '../../../common/errors.ts';
 import { isAddress } from '../../../common/recording.ts';
+import type { Recorders } from '../../../downloads/surroundings.ts';
 import type { KeepingEvents } from '../../live-process/api.ts';
 import { DeviceControl } from '../device-control.ts';
 import type { Handlers } from '../handlers.ts';
@@ -29,6 +30,7 @@ import { Happenings } from './happenings.ts';
 import { Lock } from './lock.ts';
 import { Plans } from './plans.ts';
 import { Recordings } from './recordings.ts';
+import { shelvesOf } from './shelves.ts';
 
 const SITE_VERSION = 1;
 /** Changes that come together are told of once. */
@@ -39,6 +41,7 @@ interface Surroundings {
   library: Library;
   eventDays: () => number;
   changed: () => void;
+  deleted: (path: string) => void;
   happened: (event: SiteEvent) => void;
   log: (text: string) => void;
 }
@@ -74,10 +77,7 @@ export class Site {
       tell: around.happened,
       log,
     }));
-    const [plans, disks] = [
-      (this.#plans = new Plans(store)),
-      (this.#disks = new Disks(home, store, (path) => library.deleted(path))),
-    ];
+    const [plans, disks] = [(this.#plans = new Plans(store)), (this.#disks = new Disks(home, store, around.deleted))];
     this.lock = new Lock(store);
     this.recordings = new Recordings({
       devices,
@@ -94,7 +94,18 @@ export class Site {
   }
 
   get events(): KeepingEvents {
-    return { ...this.recordings.events, archiveNews: (id, news) => this.#archives.hear(id, news) };
+    return { ...this.recordings.events, ...this.#archives.events };
+  }
+
+  get recorders(): Recorders {
+    const { devices, recordings } = this;
+    return shelvesOf({
+      devices,
+      recordings,
+      archives: this.#archives,
+      disks: this.#disks,
+      library: this.#around.library,
+    });
   }
 
   get api(): Handlers<SiteApi & RecorderApi & DevicesApi> {

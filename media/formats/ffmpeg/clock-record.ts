@@ -46,7 +46,10 @@ export function clockRecord(start: Start, times: Float64Array, recorded: Float64
 }
 
 /** Another program may have cut the file and kept the tag, and then it is not believed. */
-export function statedClock({ context }: Demuxer, file: string): z.infer<typeof recordSchema> | undefined {
+export function statedClock(
+  { context }: Pick<Demuxer, 'context'>,
+  file: string,
+): z.infer<typeof recordSchema> | undefined {
   let stored: { version?: unknown } | null;
   try {
     stored = JSON.parse(context.metadata?.get(CLOCK_TAG) ?? 'null') as typeof stored;

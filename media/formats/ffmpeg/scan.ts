@@ -19,7 +19,7 @@ const PART_HEADER_BYTES = 256;
 const HXVS_TABLE_BYTES = 200_016;
 
 /** A muxer with no time to write leaves its format's zero: 1904, 1970 or, in Matroska, 2001. */
-function createdAt({ context, name }: Demuxer, stream: Stream): number | undefined {
+export function createdAt({ context, name }: Pick<Demuxer, 'context' | 'name'>, stream: Stream): number | undefined {
   const at = Date.parse(context.metadata?.get('creation_time') ?? stream.metadata?.get('creation_time') ?? '');
   return at > DAY && !(name === 'matroska' && at === Date.UTC(2001, 0, 1)) ? at : undefined;
 }
