@@ -4,7 +4,7 @@ import { DOWNLOAD_LIMITS, type NetworkTask, type Task } from '../common/api/down
 import type { Fetched, Tally } from '../common/api/downloads.ts';
 import { type Problem, toProblem, YaguraError } from '../common/errors.ts';
 import { RESERVE } from '../library/retention.ts';
-import type { Offer, Work } from './item.ts';
+import type { Made, Offer, Work } from './item.ts';
 import { Line, type LineParts } from './line.ts';
 import type { Gate } from './net/limits.ts';
 import { mayPass } from './net/remote.ts';
@@ -55,8 +55,7 @@ export class Session {
       patient: row.listed === 1,
       gateOf: async (lane) => (lane ? parts.laneGate(lane) : (await this.#lined()).limits.gate),
       transfer: (item, work) => this.#transfer(item, work),
-      made: ({ source, request }, file) =>
-        void this.files.push(store.addFile(file, source, request.kind === 'file' ? (request.labels.title ?? '') : '')),
+      made: (item, file) => this.#made(item, file),
       trouble: (item, problem, ending) => {
         if (ending !== 'resting')
           this.#list(
@@ -111,6 +110,15 @@ export class Session {
     this.#isOver = true;
     await Promise.all([this.stopSearch(), this.pump.close()]);
     (await this.#line?.catch(() => undefined))?.[Symbol.dispose]();
+  }
+
+  #made({ source, request }: Item, file: Made): void {
+    const [task, { store, around }] = [this.#task, this.#parts];
+    const isFirst =
+      this.files.push(store.addFile(file, source, request.kind === 'file' ? (request.labels.title ?? '') : '')) === 1;
+    // An engine's library watches the folder from here on.
+    if (isFirst && around.recorders && task.kind !== 'recorder' && task.library)
+      void around.addToLibrary(task.folder).catch(() => undefined);
   }
 
   #list(name: 'problems' | 'notes', problem: Problem): void {

@@ -2,7 +2,7 @@ import { rm, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { RecorderTask } from '../../common/api/download-tasks.ts';
 import { RECORDER_LIMITS } from '../../common/api/recorder.ts';
-import { hasCode, YaguraError } from '../../common/errors.ts';
+import { hasCode, toProblem, YaguraError } from '../../common/errors.ts';
 import { FrameTable } from '../../common/frame-table.ts';
 import { Queue } from '../../common/queue.ts';
 import { formatDate, formatSeconds } from '../../common/time/format.ts';
@@ -76,7 +76,7 @@ export class ArchiveTransfer {
     const [{ store, recorders }, { channel }, work, task] = [this.#parts, this.#request, this.#work, this.#task];
     const [failed, closing, state] = [new AbortController(), new Queue(), { files: 0 }];
     const close = async (file: ArchiveNews) => {
-      if (failed.signal.aborted || file.bytes === 0 || file.end <= piece.from + NEW_MS) return;
+      if (failed.signal.aborted || file.cutOff || file.bytes === 0 || file.end <= piece.from + NEW_MS) return;
       await (task.pictureSeconds
         ? this.#keepPictures(file, piece, task.pictureSeconds * 1000)
         : this.#keep(file, basename(file.path), true));
@@ -107,10 +107,14 @@ export class ArchiveTransfer {
     await closing.add(() => Promise.resolve());
     failed.signal.throwIfAborted();
     work.signal.throwIfAborted();
-    if (error)
-      throw isNothingNew(error) || hasCode(error, 'archive-empty')
-        ? new YaguraError('archive-empty', { address: recorders.camera(channel).name })
-        : error;
+    if (error) {
+      const { code, values } = toProblem(error);
+      // A playback address says little to a user.
+      throw new YaguraError(isNothingNew(error) ? 'archive-empty' : code, {
+        ...values,
+        address: recorders.camera(channel).name,
+      });
+    }
     store.cover(this.#track, piece);
   }
 

@@ -57,8 +57,8 @@ export class Parts {
   readonly #work: Omit<Work<FileResume>, 'resume'>;
   readonly #means: Means;
   readonly #taken = new Set<Part>();
-  #parts: Part[];
-  #isFresh: boolean;
+  readonly #parts: Part[];
+  readonly #isFresh: boolean;
   #file!: FileHandle;
   #keeping: Promise<void> | undefined;
 
@@ -112,43 +112,59 @@ export class Parts {
   }
 
   async #fill(): Promise<void> {
-    const [first, { signal }] = [this.#first, this.#work];
-    const room = first.ranged && first.version !== null ? Math.floor(this.#left / LEAST_PART_BYTES) : 1;
-    const most = this.#isFresh ? room : this.#parts.filter(({ at, to }) => at < to).length;
-    const places: Disposable[] = [];
-    for (let place; places.length + 1 < most && (place = this.#means.gate.spare());) places.push(place);
-    if (this.#isFresh && places.length > 0) {
-      const edge = (nth: number) => Math.round((first.bytes! * nth) / (places.length + 1));
-      this.#parts = Array.from({ length: places.length + 1 }, (_, nth) => ({ at: edge(nth), to: edge(nth + 1) }));
-    }
-    const failed = new AbortController();
-    const own = this.#take();
+    const [{ signal }, own] = [this.#work, this.#take()];
+    const [failed, helpers] = [new AbortController(), new Set<Promise<unknown>>()];
+    let isRefused = !this.#first.ranged || this.#first.version === null;
     // Where the server allows no more connections, what those leave is fetched over the first.
-    const others = places.map((place) =>
-      this.#drain(AbortSignal.any([signal, failed.signal]))
-        .catch(() => undefined)
-        .finally(() => place[Symbol.dispose]()),
-    );
+    const spread = () => {
+      for (let place; !isRefused && (this.#untaken ?? this.#widest) && (place = this.#means.gate.spare());) {
+        const held = place;
+        const helper: Promise<unknown> = this.#drain(AbortSignal.any([signal, failed.signal]), true)
+          .catch(() => (isRefused = true))
+          .finally(() => (helpers.delete(helper), held[Symbol.dispose]()));
+        helpers.add(helper);
+      }
+    };
+    const spreading = setInterval(spread, KEEP_MS);
     try {
-      if (own) await this.#pour(first, own, signal);
-      await this.#drain(signal);
-      await Promise.all(others);
-      await this.#drain(signal);
+      spread();
+      if (own) await this.#pour(this.#first, own, signal);
+      await this.#drain(signal, !isRefused && helpers.size > 0);
+      clearInterval(spreading);
+      await Promise.all(helpers);
+      await this.#drain(signal, false);
     } finally {
-      if (others.length > 0) failed.abort();
-      await Promise.all(others);
+      clearInterval(spreading);
+      if (helpers.size > 0) failed.abort();
+      await Promise.all(helpers);
     }
   }
 
-  #take(): Part | undefined {
-    const part = this.#parts.find((each) => each.at < each.to && !this.#taken.has(each));
+  get #untaken(): Part | undefined {
+    return this.#parts.find((each) => each.at < each.to && !this.#taken.has(each));
+  }
+
+  /** The part that has most left, if that is enough for two. Its second half is well ahead of what it has read. */
+  get #widest(): Part | undefined {
+    const widest = this.#parts.reduce((best, each) => (each.to - each.at > best.to - best.at ? each : best));
+    return widest.to - widest.at >= 2 * LEAST_PART_BYTES ? widest : undefined;
+  }
+
+  #take(splits = false): Part | undefined {
+    let part = this.#untaken;
+    const widest = !part && splits && this.#widest;
+    if (widest) {
+      part = { at: Math.ceil((widest.at + widest.to) / 2), to: widest.to };
+      widest.to = part.at;
+      this.#parts.splice(this.#parts.indexOf(widest) + 1, 0, part);
+    }
     if (part) this.#taken.add(part);
     return part;
   }
 
-  async #drain(signal: AbortSignal): Promise<void> {
+  async #drain(signal: AbortSignal, splits: boolean): Promise<void> {
     const { url, version, bytes } = this.#first;
-    for (let part; (part = this.#take());) {
+    for (let part; (part = this.#take(splits));) {
       try {
         using opened = await this.#means.reopen({ from: part.at, to: part.to }, signal);
         if (opened.from !== part.at || opened.version !== version || opened.bytes !== bytes)

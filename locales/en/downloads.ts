@@ -30,6 +30,7 @@ export const downloads = {
     'fetch-paused': 'Paused. The same command goes on from here.',
     'fetch-none': 'No file was found to fetch. Check the address and the filters, or follow links with --depth.',
     'fetch-known': 'Fetched before, and left out: {{files}}. Add --force to fetch them again.',
+    depth: "How many links away a page may be, or how deep a server's subfolder",
   },
   'download-page': {
     queue: 'Queue',
@@ -104,7 +105,7 @@ export const downloads = {
     addressFile: 'A text file of addresses',
     'from-file': 'From a text file…',
     links: 'Following links',
-    depth: 'Links or folders deep',
+    depth: 'Links deep',
     scope: 'Stay within',
     nextPages: 'Follow "next page" links',
     pages: 'Most pages',

@@ -31,6 +31,7 @@ export const downloads = {
     'fetch-none':
       'ダウンロードするファイルが見つかりません。アドレスと条件を確認するか、--depth でリンクをたどってください。',
     'fetch-known': 'ダウンロード済みのため {{files}} 件を省きました。再取得するには --force を付けてください。',
+    depth: 'たどるリンク、またはサーバーのサブフォルダーの深さ',
   },
   'download-page': {
     queue: 'キュー',

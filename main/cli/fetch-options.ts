@@ -71,7 +71,7 @@ export function withFetching(command: Command, words: Translator): Command {
     .option('--all <words>', t('download.all'), list)
     .option('--any <words>', t('download.any'), list)
     .option('--none <words>', t('download.none'), list)
-    .option('--depth <n>', t('download.depth'), read.whole(0, DOWNLOAD_LIMITS.depth))
+    .option('--depth <n>', t('cli.depth'), read.whole(0, DOWNLOAD_LIMITS.depth))
     .addOption(new Option('--scope <where>', t('download.scope')).choices(SCOPES))
     .option('--no-next', t('cli.no-next'))
     .option('--empty-pages <n>', t('download.emptyPages'), read.whole(1, DOWNLOAD_LIMITS.pages))

@@ -11,7 +11,7 @@ import { findEvents, samplesDuring } from '../../media/motion/map.ts';
 import { gatherOverlays } from '../../media/overlays/gather.ts';
 import { Recording } from '../../media/recording.ts';
 import { glance } from '../../media/remote/glance.ts';
-import { type Bytes, localBytes } from '../../media/remote/input.ts';
+import type { Bytes } from '../../media/remote/input.ts';
 import { copyRange } from '../../media/remote/range.ts';
 import { joinRuns } from '../../media/remote/runs.ts';
 import { snapshot } from '../../media/snapshot.ts';
@@ -84,10 +84,7 @@ const api: Omit<MediaApi, 'useKeys'> = {
   motionEvents: async (source, query) => findEvents(await motion.mapOf(source), query),
   motionSamples: async (source, query, span) => samplesDuring(await motion.mapOf(source), query, span),
   cancelMotion: (source) => motion.cancel(source),
-  async glance(file, atMs, width) {
-    await using local = typeof file === 'string' ? await localBytes(file) : null;
-    return await glance(local ?? farBytes(file as FarFile), atMs, width);
-  },
+  glance: (file, ...rest) => glance(typeof file === 'string' ? file : farBytes(file), ...rest),
   copyRange: (file, order) => copyRange(farBytes(file), order).catch(failedToWrite(order.output)),
   joinRuns: (runs, path, name) => joinRuns(runs, path, name).catch(failedToWrite(path)),
   makeDemo: () => makeDemo(options.home, { scaler, newRemapper }, (done) => void parent.demoProgress(done)),

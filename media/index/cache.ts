@@ -8,7 +8,7 @@ import type { Index } from './recording-index.ts';
 export type DescribedIndex = Index & { video?: VideoInfo };
 
 /** Part of each entry's name. Raise it whenever a scan's result changes, and old entries are never read again. */
-const CACHE_VERSION = 2;
+const CACHE_VERSION = 3;
 
 type Header = Omit<DescribedIndex, 'table' | 'offsets' | 'sizes'> & { lists: ReturnType<typeof packFrames>['lists'] };
 

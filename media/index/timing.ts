@@ -49,7 +49,7 @@ export function timeFrames(log: PacketLog, packetCount: number): Timing | null {
   };
   const first = readingOf(0);
   const recorded = mediaMs.map((_, frame) => Math.round(readingOf(frame) - first));
-  const { times, lags } = keepRising(recorded);
+  const { times, lags } = keepRising(recorded, log.facts.clock !== 'file-date');
 
   const usualMs = usualSpacing(times);
   const keys: number[] = [];
@@ -79,8 +79,8 @@ export function timeFrames(log: PacketLog, packetCount: number): Timing | null {
   };
 }
 
-/** Play needs times that only rise. Where the recorded ones do not, the difference is kept as a lag. */
-export function keepRising(recorded: Float64Array): { times: Float64Array; lags: ClockLag[] } {
+/** Play needs times that only rise. Where the recorded ones do not, the difference is kept as a lag. A guessed clock is not worth catching up with. */
+export function keepRising(recorded: Float64Array, catchesUp = true): { times: Float64Array; lags: ClockLag[] } {
   const times = recorded.slice();
   const lags: ClockLag[] = [];
   let lag = 0;
@@ -90,7 +90,7 @@ export function keepRising(recorded: Float64Array): { times: Float64Array; lags:
     if (recorded[frame]! <= previous) {
       const natural = step >= 0 ? step : (spacing(times.subarray(0, frame), frame - 3) ?? ASSUMED_FRAME_MS);
       const behind = previous - recorded[frame]!;
-      times[frame] = previous + Math.max(1, behind <= CATCH_UP_MS ? Math.floor(natural / 2) : natural);
+      times[frame] = previous + Math.max(1, catchesUp && behind <= CATCH_UP_MS ? Math.floor(natural / 2) : natural);
     }
     if (times[frame]! - recorded[frame]! !== lag) {
       lag = times[frame]! - recorded[frame]!;

@@ -26,8 +26,8 @@ export const seek = ({ context }: Input, stream: Stream, ms: number): Promise<nu
   );
 
 /** A small picture of a clip from about that time, or of a picture file. Null where there is none. */
-export async function glance(bytes: Bytes, atMs: number, width: number): Promise<Glance | null> {
-  await using input = await Input.open(bytes);
+export async function glance(file: Bytes | string, atMs: number, width: number): Promise<Glance | null> {
+  await using input = await Input.open(file);
   const { context } = input;
   const stream = context.streams.find(isVideo);
   const codec = stream && Codec.findDecoder(stream.codecpar.codecId);

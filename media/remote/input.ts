@@ -1,8 +1,8 @@
 import { AVERROR_EOF, AVSEEK_CUR, AVSEEK_END, AVSEEK_SIZE } from 'node-av/constants';
 import { Dictionary, FormatContext, IOContext } from 'node-av/lib';
 import { YaguraError } from '../../common/errors.ts';
+import { fileName } from '../../common/recording.ts';
 import { CALLBACK_BUFFER_BYTES } from '../av.ts';
-import { MediaFile } from '../file.ts';
 
 /** A file of which only what is asked for is read, since it may be on a server. */
 export interface Bytes {
@@ -14,52 +14,39 @@ export interface Bytes {
 /** Reads that follow on from one another grow, as each is a request. */
 const BLOCK = { least: 64 << 10, most: 2 << 20, kept: 4 };
 const FORMATS =
-  'mov,matroska,mpegts,flv,avi,asf,mpeg,dhav,hxvs,h264,hevc,aac,mp3,ac3,eac3,mjpeg,jpeg_pipe,png_pipe,bmp_pipe,webp_pipe,gif';
+  'mov,matroska,mpegts,flv,avi,asf,mpeg,dhav,hxvs,h264,hevc,aac,mp3,ac3,eac3,mjpeg,image2,jpeg_pipe,png_pipe,bmp_pipe,webp_pipe,gif';
 
-export async function localBytes(path: string): Promise<Bytes & AsyncDisposable> {
-  const file = await MediaFile.open(path);
-  return {
-    name: file.name,
-    size: file.bytes,
-    read: (offset, length) => file.read(offset, length),
-    [Symbol.asyncDispose]: () => file[Symbol.asyncDispose](),
-  };
-}
-
-/** FFmpeg on such a file. It can open no other. */
+/** FFmpeg on such a file, or on one that is here. It can open no other. */
 export class Input {
   readonly context = new FormatContext();
-  readonly #bytes: Bytes;
   readonly #io = new IOContext();
   #blocks: { at: number; data: Buffer }[] = [];
   #position = 0;
   #failure: Error | undefined;
 
-  private constructor(bytes: Bytes) {
-    this.#bytes = bytes;
-    const read = (size: number) =>
-      this.#read(size).catch((error: unknown) => ((this.#failure = error as Error), AVERROR_EOF));
-    this.#io.allocContextWithCallbacks(CALLBACK_BUFFER_BYTES, 0, read, null, (offset, whence) =>
-      whence === AVSEEK_SIZE
-        ? bytes.size
-        : (this.#position =
-            Number(offset) + (whence === AVSEEK_CUR ? this.#position : whence === AVSEEK_END ? bytes.size : 0)),
-    );
-  }
-
-  static async open(bytes: Bytes): Promise<Input> {
-    const input = new Input(bytes);
+  /** FFmpeg reads a path by itself. Its threads would else all wait for reads that need one of them. */
+  static async open(
+    file: Bytes | string,
+    name = typeof file === 'string' ? fileName(file) : file.name,
+  ): Promise<Input> {
+    const input = new Input();
+    const isHere = typeof file === 'string';
     const { context } = input;
     context.allocContext();
-    context.pb = input.#io;
+    if (!isHere) input.#lend(file);
     using options = Dictionary.fromObject({
-      protocol_whitelist: 'none',
+      protocol_whitelist: isHere ? 'file' : 'none',
       format_whitelist: FORMATS,
+      pattern_type: 'none',
       probesize: '1000000',
     });
-    if ((await context.openInput('', null, options)) >= 0 && (await context.findStreamInfo(null)) >= 0) return input;
+    if (
+      (await context.openInput(isHere ? `file:${file}` : '', null, options)) >= 0 &&
+      (await context.findStreamInfo(null)) >= 0
+    )
+      return input;
     await input[Symbol.asyncDispose]();
-    throw input.#failure ?? new YaguraError('not-video', { file: bytes.name });
+    throw input.#failure ?? new YaguraError('not-video', { file: name });
   }
 
   /** FFmpeg's first name for the container. */
@@ -77,8 +64,19 @@ export class Input {
     this.#io.freeContext();
   }
 
-  async #read(size: number): Promise<Buffer | number> {
-    const [at, bytes] = [this.#position, this.#bytes];
+  #lend(bytes: Bytes): void {
+    const read = (size: number) =>
+      this.#read(bytes, size).catch((error: unknown) => ((this.#failure = error as Error), AVERROR_EOF));
+    const originOf = (whence: number) =>
+      whence === AVSEEK_CUR ? this.#position : whence === AVSEEK_END ? bytes.size : 0;
+    this.#io.allocContextWithCallbacks(CALLBACK_BUFFER_BYTES, 0, read, null, (offset, whence) =>
+      BigInt(whence === AVSEEK_SIZE ? bytes.size : (this.#position = Number(offset) + originOf(whence))),
+    );
+    this.context.pb = this.#io;
+  }
+
+  async #read(bytes: Bytes, size: number): Promise<Buffer | number> {
+    const at = this.#position;
     if (at >= bytes.size || at < 0 || this.#failure) return AVERROR_EOF;
     let block = this.#blocks.find((each) => at >= each.at && at < each.at + each.data.length);
     if (!block) {

@@ -7,6 +7,7 @@ import type { EpochMs } from '../../common/time/units.ts';
 import { codecName, newPacket } from '../av.ts';
 import { axisTime } from '../formats/ffmpeg/axis-time.ts';
 import { statedClock } from '../formats/ffmpeg/clock-record.ts';
+import { msPerTick } from '../formats/ffmpeg/demuxer.ts';
 import { createdAt } from '../formats/ffmpeg/scan.ts';
 import { isVideo } from '../formats/ffmpeg/tracks.ts';
 import { startOutside } from '../time/start.ts';
@@ -75,15 +76,19 @@ export async function copyRange(
   await seek(input, video, order.fromMs);
   using output = new Remuxer(order.output, ending, sound ? [video, sound] : [video]);
   using packet = newPacket();
-  const copied = { firstMs: NaN, stamp: null as EpochMs | null, over: false };
+  const copied = { firstMs: NaN, stamp: null as EpochMs | null, shownUntilMs: -Infinity, over: false };
   for (; (await context.readFrame(packet)) >= 0; packet.unref()) {
     const stream: Stream | undefined = [video, sound].find((each) => each?.index === packet.streamIndex);
     const times = stream && timesOf(packet, stream);
     if (!times) continue;
-    if (times.dts >= endMs + (sound ? INTERLEAVE_MS : 0)) break;
+    if (copied.over && (!sound || times.dts >= endMs + INTERLEAVE_MS)) break;
     if (stream === video && Number.isNaN(copied.firstMs) && packet.isKeyframe)
       Object.assign(copied, { firstMs: times.pts, stamp: axisTime(packet.data!) });
-    if (stream === video) copied.over ||= times.dts >= endMs;
+    // Only before a picture that is shown after all so far is nothing missing.
+    if (stream === video && times.pts >= copied.shownUntilMs - 1 && !copied.over) {
+      copied.over = copied.shownUntilMs >= endMs - 1;
+      copied.shownUntilMs = times.pts + Number(packet.duration) * msPerTick(video);
+    }
     if (times.pts >= copied.firstMs && (stream === video ? !copied.over : times.pts < endMs))
       output.write(packet, stream, Number(stream !== video), -copied.firstMs);
   }

@@ -5,7 +5,7 @@ import { type EpochMs, localOffsetAt } from '../../common/time/units.ts';
 import { newPacket } from '../av.ts';
 import { isVideo } from '../formats/ffmpeg/tracks.ts';
 import { originOf } from './glance.ts';
-import { Input, localBytes } from './input.ts';
+import { Input } from './input.ts';
 import { Remuxer, timesOf } from './remuxer.ts';
 
 /** HLS segments whose times run on, as one file. */
@@ -50,7 +50,7 @@ export async function joinRuns(runs: Run[], path: string, name: string): Promise
   const begins: number[] = [];
   for (const run of runs) {
     await using open = new AsyncDisposableStack();
-    const inputOf = async (file: string) => open.use(await Input.open({ ...open.use(await localBytes(file)), name }));
+    const inputOf = async (file: string) => open.use(await Input.open(file, name));
     const main = await inputOf(run.path);
     const other = run.soundPath ? await inputOf(run.soundPath) : main;
     const video = main.context.streams.find(isVideo);

@@ -195,8 +195,9 @@ export function Browser({ task, id, onBack }: { task: ServerTask; id: number | n
             {(['from', 'to'] as const).map((end) => (
               <Input
                 key={end}
-                label={t(`download.${end}`)}
-                placeholder="0:00"
+                label={t(`download.mark-${end}`)}
+                title={t(`download.${end}`)}
+                placeholder={end === 'from' ? '0:00' : '–'}
                 value={marks[end]}
                 onChange={(text) => setMarks({ ...marks, [end]: text })}
               />

@@ -80,7 +80,7 @@ function Login({ task, onChange, hasPassword }: Props<NetworkTask>) {
         },
         '',
       )}
-      <div data-wide>{check('ownCertificate')}</div>
+      {check('ownCertificate', true)}
     </>
   );
 }
@@ -110,7 +110,7 @@ function Common({ task, onChange }: Props<NetworkTask>) {
       <Section title={t('download.naming')}>
         <div className="make-fields">
           {own.text('template', { required: true, 'data-wide': true })}
-          <div data-wide>{own.check('library')}</div>
+          {own.check('library', true)}
         </div>
         <small className="dim">{TEMPLATE_FIELDS.map((field) => `{${field}}`).join(' ')}</small>
       </Section>
@@ -161,7 +161,7 @@ export function WebForm(props: Props<WebTask>) {
             nameOf={(each) => t(`download-scope.${each}`)}
             onChange={(scope) => onChange({ ...task, scope })}
           />
-          <div data-wide>{check('nextPages')}</div>
+          {check('nextPages', true)}
           {number('pages', 1, DOWNLOAD_LIMITS.pages, { required: true })}
           {number('emptyPages', 1, DOWNLOAD_LIMITS.pages, { required: true })}
           {number('pauseSeconds', 0, 600, { step: 'any', 'data-wide': true, placeholder: t('download.usual-pause') })}
@@ -218,7 +218,7 @@ export function ServerForm(props: Props<ServerTask>) {
       <div className="make-fields">
         {number('depth', 0, DOWNLOAD_LIMITS.depth, { required: true, label: 'download.subfolders' })}
         {number('settleSeconds', 0, 3600, { required: true })}
-        <div data-wide>{check('join')}</div>
+        {check('join', true)}
       </div>
       <Common {...shared} />
     </>

@@ -64,6 +64,7 @@ function Details({ file }: { file: Fetched }) {
         <label>
           {t('download.note')}
           <textarea
+            className="download-lines"
             rows={3}
             maxLength={MAX_NOTE_LENGTH}
             defaultValue={note}

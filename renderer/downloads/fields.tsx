@@ -61,6 +61,7 @@ export function useFields<Values extends object>(values: Values, change: (values
       <label data-wide>
         {labelOf(name)}
         <textarea
+          className="download-lines"
           rows={2}
           spellCheck={false}
           defaultValue={(values[name] as string[]).join('\n')}
@@ -69,10 +70,12 @@ export function useFields<Values extends object>(values: Values, change: (values
         />
       </label>
     ),
-    check: (name: Keys<Values, boolean>) => (
-      <Check checked={values[name] as boolean} onChange={(on) => set(name, on)}>
-        {labelOf(name)}
-      </Check>
+    check: (name: Keys<Values, boolean>, wide?: true) => (
+      <div className="download-check" data-wide={wide}>
+        <Check checked={values[name] as boolean} onChange={(on) => set(name, on)}>
+          {labelOf(name)}
+        </Check>
+      </div>
     ),
   };
 }

@@ -13,6 +13,8 @@ export interface SegmentNews {
   end: EpochMs;
   bytes: number;
   closed: boolean;
+  /** Writing it failed, so it does not reach its `end`. */
+  cutOff?: boolean;
 }
 
 export interface Shelving {
@@ -142,9 +144,11 @@ export class Segmenter {
     if (segment.file.failure) this.#failedAt = performance.now() - RETRY_MS / 2;
   }
 
-  #tell({ file: { path, bytes }, start, end }: Segment, closed: boolean): Promise<boolean> {
+  #tell({ file: { path, bytes, failure }, start, end }: Segment, closed: boolean): Promise<boolean> {
     if (!closed) this.#toldAt = performance.now();
-    return this.#shelving.news({ path, start, end, bytes, closed }).catch(() => false);
+    return this.#shelving
+      .news({ path, start, end, bytes, closed, ...(failure && { cutOff: true }) })
+      .catch(() => false);
   }
 
   #fail(error: unknown): void {

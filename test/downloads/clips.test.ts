@@ -137,13 +137,13 @@ describe.concurrent('clips from servers', () => {
 
   test('split clips are joined, and listed for an editor', async ({ expect }) => {
     const halves = [0, 2000].map((ms) => clip('a.mp4', { stamps: steadyStamps(50, 25, ms) }));
-    const names = ['a&<b>_part1', 'a&<b>_part2', 'door_20260301_120000', 'door_20260301_120002', 'cam_1', 'cam_2'];
+    const names = ['a&b_part1', 'a&b_part2', 'door_20260301_120000', 'door_20260301_120002', 'cam_1', 'cam_2'];
     tree(Object.fromEntries(names.map((name, i) => [`split/${name}.mp4`, readFileSync(halves[i % 2])])), root);
     const { files, failed } = await queue.fetch({ protocol: 'http', address: `${server.url}/split/`, join: true });
     const joined = files.slice(names.length).map(({ path }) => path);
     expect([failed, joined.map((path) => basename(path))]).toEqual([
       [],
-      ['a&<b>_joined.mp4', 'door_20260301_120000_joined.mp4'],
+      ['a&b_joined.mp4', 'door_20260301_120000_joined.mp4'],
     ]);
     for (const path of joined) expect(await stampsIn(path)).toEqual(steadyStamps(100));
 

@@ -30,7 +30,7 @@ describe.concurrent('the download queue', () => {
   test('fetches a large file in parts, keeps its date, and does not fetch it twice unless forced', async ({
     expect,
   }) => {
-    const files = { 'big.dav': noise(25 * MB), 'empty.mp4': '', '門 #1.mp4': noise() };
+    const files = { 'big.dav': noise(33 * MB), 'empty.mp4': '', '門 #1.mp4': noise() };
     const root = tree(files);
     utimesSync(join(root, 'big.dav'), 0, new Date('2026-03-01T12:00:00Z'));
     await using server = await webServer(root);
@@ -39,7 +39,7 @@ describe.concurrent('the download queue', () => {
     const { folder, hashes } = await queue.fetch({ addresses, connections: 8 });
     expect(hashes).toEqual(hashesOf(files));
     expect(statSync(join(folder, 'big.dav')).mtime.toISOString()).toBe('2026-03-01T12:00:00.000Z');
-    await expect.poll(() => server.requests().filter(({ path }) => path === '/big.dav')).toHaveLength(3);
+    await expect.poll(() => server.requests().filter(({ path }) => path === '/big.dav')).toHaveLength(4);
 
     expect(await queue.fetch({ addresses })).toMatchObject({ known: 3, names: [] });
     await queue.api.clearDownloads();

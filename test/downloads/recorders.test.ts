@@ -7,7 +7,8 @@ import { USUAL_STORAGE } from '../../common/api/recorder.ts';
 import { DAY, MINUTE } from '../../common/time/units.ts';
 import { daysOf } from '../../downloads/recorders/windows.ts';
 import { nextRun } from '../../downloads/tasks.ts';
-import { namesIn, pythonServer, scriptedSite } from '../support/downloads.ts';
+import { namesIn, noise, pythonServer, scriptedSite } from '../support/downloads.ts';
+import { save } from '../support/files.ts';
 import { judgePicture } from '../support/media.ts';
 import { scriptedCamera } from '../support/scripted-camera.ts';
 import { recordingsIn, siteEngine, smallDisk, stampsOf } from '../support/site.ts';
@@ -69,7 +70,7 @@ describe.concurrent('downloads from recorders', () => {
     );
     expect(await stampsOf(files)).toEqual([steadyStamps(300, 1), steadyStamps(60, 1, 300_000)]);
     await expect
-      .poll(async () => (await site.engine.searchLibrary({ device: 'Shop' })).hits.map(({ start }) => start.source))
+      .poll(async () => (await site.engine.searchLibrary({ device: 'Shop' })).hits.map(({ clock }) => clock))
       .toEqual(Array(4).fill('name'));
 
     const { task } = (await site.engine.downloads()).tasks[0];
@@ -167,15 +168,18 @@ describe.concurrent('downloads from recorders', () => {
     hook.kinds = [];
     await site.engine.saveDownloadSettings({ ...(await site.engine.downloads()).settings, webhook: hook.url });
     const { id, outcome } = await ran(site, { cameras: [shop.windows('12:01')[0]] });
-    expect((await outcome).problems).toHaveLength(1);
+    expect([(await outcome).problems, namesIn(disk.path)]).toMatchObject([
+      [{ values: { cause: 'ENOSPC' } }],
+      ['.yagura-recordings'],
+    ]);
     await expect.poll(() => hook.kinds).toContain('disk');
+    save('filler', noise(8192), disk.path);
+    expect((await (await ran(site, null, id)).outcome).problems).toMatchObject([{ code: 'disk-full' }]);
     await site.engine.saveStorage({ ...USUAL_STORAGE, folders: [disk.path, site.folder] });
     await (
       await ran(site, null, id)
     ).outcome;
-    expect(new Set((await stampsOf([disk.path, site.folder].flatMap(recordingsIn))).flat())).toEqual(
-      new Set(steadyStamps(60, 1)),
-    );
+    expect(await stampsOf(recordingsIn(site.folder))).toEqual([steadyStamps(60, 1)]);
   });
 });
 
