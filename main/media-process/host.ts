@@ -33,6 +33,14 @@ interface Apis {
 /** Decoding fills the media process's pool, and reading files needs a thread besides. Each stream that FFmpeg reads holds one. */
 const THREADS = { media: availableParallelism() + 1, live: 128, job: availableParallelism() + 4 };
 
+const V8_FLAGS = {
+  media: [],
+  // Buffers count against a small heap's limit, so the packets that hubs keep would cause a full collection every second.
+  live: ['--initial-old-space-size=128'],
+  // A job's packets are small objects with large buffers, which are freed only when their space is full.
+  job: ['--max-semi-space-size=2', '--single-threaded-gc'],
+};
+
 /** glibc would give each large buffer back to the system, and have every page of the next one cleared. */
 const KEEP_MEMORY = {
   MALLOC_MMAP_THRESHOLD_: String(4 << 20),
@@ -96,8 +104,7 @@ export class ProcessHost<Kind extends keyof Apis> {
         // Under an installed app there is no console, and Windows would open one for each process.
         ...{ windowsHide: true },
         stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
-        // A job's packets are small objects with large buffers, which are freed only when their space is full.
-        execArgv: this.#kind === 'job' ? ['--max-semi-space-size=2', '--single-threaded-gc'] : [],
+        execArgv: V8_FLAGS[this.#kind],
         env: {
           ...process.env,
           NODE_COMPILE_CACHE: module.getCompileCacheDir() && dirname(module.getCompileCacheDir()!),
