@@ -11,8 +11,6 @@ import type { LivePacket, Tracks } from './packet.ts';
 import { onePicture } from './replay.ts';
 import type { Timeline } from './timeline.ts';
 
-type Bare = Omit<LivePacket, 'tracks' | 'serial'>;
-
 /** Gives packets their times. */
 export type Timing = Pick<Timeline, 'video' | 'audio' | 'expectReordering' | 'leg' | 'wallMs'>;
 
@@ -87,7 +85,7 @@ export class Intake {
       this.#shape = units.shape;
       this.#describe(units, unit.data);
     }
-    this.#pass({ track: 'video', ...unit, ...times, ...this.#placing() });
+    this.#pass('video', unit.data, times.pts, times.dts, unit.key);
   }
 
   audio(data: Buffer, sourceMs: number): void {
@@ -99,12 +97,8 @@ export class Intake {
     }
     (adts?.frames ?? [data]).forEach((frame, i) => {
       const pts = this.#timeline.audio(sourceMs + (i * 1024_000) / this.#audio!.sampleRate);
-      if (pts !== null) this.#pass({ track: 'audio', data: frame, pts, dts: pts, key: false, ...this.#placing() });
+      if (pts !== null) this.#pass('audio', frame, pts, pts, false);
     });
-  }
-
-  #placing(): Pick<LivePacket, 'wallMs' | 'leg'> {
-    return { wallMs: this.#timeline.wallMs, leg: this.#timeline.leg };
   }
 
   #describe({ track }: AccessUnits, keyframe: Buffer): void {
@@ -123,8 +117,12 @@ export class Intake {
     }, true);
   }
 
-  #pass(packet: Bare): void {
-    this.#inTurn(() => void (this.#tracks && this.#outlet.publish({ ...packet, tracks: this.#tracks })));
+  #pass(track: LivePacket['track'], data: Buffer, pts: number, dts: number, key: boolean): void {
+    const { wallMs, leg } = this.#timeline;
+    this.#inTurn(() => {
+      const tracks = this.#tracks;
+      if (tracks) this.#outlet.publish({ track, tracks, data, pts, dts, key, wallMs, leg });
+    });
   }
 
   #inTurn(work: () => void | Promise<void>, slow = false): void {

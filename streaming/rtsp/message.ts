@@ -13,12 +13,13 @@ interface Listener {
 }
 
 const FRAME_MARK = 0x24;
+const NOTHING = Buffer.alloc(0);
 
 /** Splits an RTSP connection's bytes into messages and interleaved packets. */
 export class MessageReader {
   readonly #listener: Listener;
   readonly #mostBytes: number;
-  #rest: Buffer = Buffer.alloc(0);
+  #rest: Buffer = NOTHING;
 
   constructor(listener: Listener, mostBytes: number) {
     this.#listener = listener;
@@ -27,18 +28,22 @@ export class MessageReader {
 
   /** Throws a `RangeError` for what is not RTSP, or is too large. */
   push(chunk: Buffer): void {
-    let data = this.#rest.length > 0 ? Buffer.concat([this.#rest, chunk]) : chunk;
-    for (let used; data.length > 0 && (used = this.#take(data)) > 0;) data = data.subarray(used);
-    this.#rest = data;
+    const data = this.#rest.length > 0 ? Buffer.concat([this.#rest, chunk]) : chunk;
+    let at = 0;
+    for (let used = 1; used > 0 && at < data.length; at += used)
+      used = data[at] === FRAME_MARK ? this.#takeFrame(data, at) : this.#takeMessage(data.subarray(at));
+    this.#rest = at < data.length ? data.subarray(at) : NOTHING;
   }
 
-  #take(data: Buffer): number {
-    if (data[0] === FRAME_MARK) {
-      const end = data.length < 4 ? Infinity : 4 + data.readUInt16BE(2);
-      if (end > data.length) return 0;
-      this.#listener.frame(data[1]!, data.subarray(4, end));
-      return end;
-    }
+  #takeFrame(data: Buffer, at: number): number {
+    if (at + 4 > data.length) return 0;
+    const bytes = 4 + data.readUInt16BE(at + 2);
+    if (at + bytes > data.length) return 0;
+    this.#listener.frame(data[at + 1]!, data.subarray(at + 4, at + bytes));
+    return bytes;
+  }
+
+  #takeMessage(data: Buffer): number {
     // Cameras send a line end or a zero more than their length said.
     if (data[0]! <= 32) return 1;
     const text = data.toString('latin1', 0, this.#mostBytes);
