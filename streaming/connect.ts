@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { connect, isIP, type Socket } from 'node:net';
+import { connect, isIP, type OnReadOpts, type Socket } from 'node:net';
 import { connect as connectSecurely } from 'node:tls';
 import { addressName } from '../common/address.ts';
 import { type ErrorCode, messageOf, YaguraError } from '../common/errors.ts';
@@ -37,9 +37,22 @@ export const keepsLogin = (from: URL, to: URL): boolean =>
 
 export const hostOf = (url: URL): string => new URL(`http://${url.host}`).hostname.replace(/^\[|\]$/g, '');
 
+const scratch = Buffer.allocUnsafeSlow(256 << 10);
+
 /** Cameras sign their own certificates, so one that no authority vouches for is trusted as long as it stays the same. */
-export async function openSocket(url: URL, access: Access, onPin: OnPin, signal: AbortSignal): Promise<Socket> {
-  const place = { host: hostOf(url), port: Number(url.port || PORTS[url.protocol]), signal, noDelay: true };
+export async function openSocket(
+  url: URL,
+  access: Access,
+  onPin: OnPin,
+  signal: AbortSignal,
+  onData?: (chunk: Buffer) => void,
+): Promise<Socket> {
+  // With `onData` it has no `data` events and no buffer of its own, so a pause stops its reading at once.
+  const onread: OnReadOpts | undefined = onData && {
+    buffer: scratch,
+    callback: (bytes) => (onData(Buffer.from(scratch.subarray(0, bytes))), true),
+  };
+  const place = { host: hostOf(url), port: Number(url.port || PORTS[url.protocol]), signal, noDelay: true, onread };
   if (!url.protocol.endsWith('s:')) {
     const socket = connect(place);
     await once(socket, 'connect');

@@ -4,6 +4,8 @@ import { CONNECTING, LIVE_LIMITS, type LiveStatus } from '../common/api/live.ts'
 import type { Report } from '../common/overlays.ts';
 import { type ErrorCode, fromProblem, toProblem, YaguraError } from '../common/errors.ts';
 import { Analytics } from './analytics.ts';
+import { Batching } from './batching.ts';
+import { everyBeat } from './beat.ts';
 import { Broadcast } from './broadcast.ts';
 import type { Ending, Input, Sink } from './input.ts';
 import { Intake } from './intake.ts';
@@ -49,6 +51,7 @@ export class Hub extends EventEmitter<{ status: [LiveStatus]; reports: [Report[]
   readonly #input: Input;
   readonly #patience: Patience;
   readonly #timeline = new Timeline(() => performance.now());
+  readonly batching = new Batching(this.#timeline);
   readonly #closed = new AbortController();
   #recent: { dts: number; bytes: number; video: boolean }[] = [];
   #latest: LivePacket | undefined;
@@ -78,6 +81,8 @@ export class Hub extends EventEmitter<{ status: [LiveStatus]; reports: [Report[]
   }
 
   [Symbol.dispose](): void {
+    // A socket that is closed with data unread is reset, and the camera might miss the TEARDOWN.
+    this.batching.allow(false);
     this.#closed.abort();
     this.#update({ state: 'ended' });
   }
@@ -124,12 +129,15 @@ export class Hub extends EventEmitter<{ status: [LiveStatus]; reports: [Report[]
       publish: (packet) => {
         if (signal.aborted) return;
         if (packet.track === 'video') heard.picture = performance.now();
-        this.#publish({ ...packet, serial: ++this.#serial });
+        // A spread costs many times as much, and makes a larger object to keep.
+        const { track, tracks, data, pts, dts, key, wallMs, leg } = packet;
+        this.#publish({ track, tracks, data, pts, dts, key, wallMs, leg, serial: ++this.#serial });
       },
     });
     const sink: Sink = {
       offer: (offer) => {
         intake.offer(offer);
+        this.batching.use(offer.valve);
         this.status = { ...this.status, protocol: offer.protocol, metadata: offer.metadata ?? false };
       },
       video: (...args) => {
@@ -153,15 +161,16 @@ export class Hub extends EventEmitter<{ status: [LiveStatus]; reports: [Report[]
       },
     };
 
+    const silent = () => new YaguraError('silent', { address: this.name });
     let checks = 0;
-    const watch = setInterval(() => {
-      const [at, silent] = [performance.now(), new YaguraError('silent', { address: this.name })];
+    const stopWatching = everyBeat(CHECK_MS, () => {
+      const at = performance.now();
       const watched = !this.#input.sparse;
-      if (watched && (at - heard.data > giveUpMs || at - heard.picture > keyMs)) failed.abort(silent);
+      if (watched && (at - heard.data > giveUpMs || at - heard.picture > keyMs)) failed.abort(silent());
       else if (watched && this.status.state === 'live' && at - heard.picture > markMs)
-        this.#update({ state: 'lost', problem: toProblem(silent), fps: 0, bitRate: 0 });
+        this.#update({ state: 'lost', problem: toProblem(silent()), fps: 0, bitRate: 0 });
       else if (++checks % 4 === 0 && (fetching || this.status.state === 'live')) this.#update(this.#figures());
-    }, CHECK_MS);
+    });
     // An input that is stuck in a system call must not hold up the next attempt.
     const aborted = new Promise<never>((_, reject) =>
       failed.signal.addEventListener('abort', () => reject(failed.signal.reason as Error)),
@@ -173,7 +182,8 @@ export class Hub extends EventEmitter<{ status: [LiveStatus]; reports: [Report[]
     } catch (error) {
       throw failed.signal.aborted ? failed.signal.reason : error;
     } finally {
-      clearInterval(watch);
+      stopWatching();
+      this.batching.use(undefined);
       failed.abort();
     }
   }
@@ -188,6 +198,7 @@ export class Hub extends EventEmitter<{ status: [LiveStatus]; reports: [Report[]
       this.#update({ state: 'live', problem: null, video: info, audio: sound });
     }
     this.broadcast.publish(packet);
+    if (video) this.batching.picture(packet.dts, this.status.bitRate);
   }
 
   #figures(): Partial<LiveStatus> {

@@ -33,12 +33,36 @@ export class Hubs {
   readonly #surroundings: Surroundings;
   readonly #open = new Map<string, OnDemand<Hub>>();
 
+  /** How many leases on each hub want its packets as they come. */
+  readonly #prompt = new WeakMap<Hub, number>();
+
   constructor(surroundings: Surroundings) {
     this.#surroundings = surroundings;
   }
 
-  /** A hub that has given up is left to those who hold it, and a new one tries again. */
   lease(access: Access): Lease<Hub> {
+    const held = new DisposableStack();
+    const hub = held.use(this.#lease(access)).value;
+    this.#count(hub, 1);
+    held.defer(() => this.#count(hub, -1));
+    return { value: hub, [Symbol.dispose]: () => held.dispose() };
+  }
+
+  /** For a recorder. While a hub has no other kind, its packets may come in batches. */
+  patientLease(access: Access): Lease<Hub> {
+    const lease = this.#lease(access);
+    this.#count(lease.value, 0);
+    return lease;
+  }
+
+  #count(hub: Hub, change: number): void {
+    const prompt = (this.#prompt.get(hub) ?? 0) + change;
+    this.#prompt.set(hub, prompt);
+    hub.batching.allow(prompt === 0);
+  }
+
+  /** A hub that has given up is left to those who hold it, and a new one tries again. */
+  #lease(access: Access): Lease<Hub> {
     const key = JSON.stringify([access.url, access.user, access.password, access.transport]);
     let hub = this.#open.get(key);
     if (!hub || ['failed', 'ended', 'file'].includes(hub.current?.status.state ?? '')) {

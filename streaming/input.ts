@@ -10,6 +10,12 @@ export interface Access extends Address {
   pin?: string;
 }
 
+/** While it is paused, what comes waits in the system's buffers, and nothing is lost. */
+export interface Valve {
+  pause(): void;
+  resume(): void;
+}
+
 export interface Offer {
   protocol: string;
   video: VideoTrack;
@@ -17,6 +23,7 @@ export interface Offer {
   metadata?: boolean;
   /** How many pictures later than it is stored one may be shown, where that is known ahead. */
   reorders?: number;
+  valve?: Valve;
 }
 
 /** Takes what one connection brings. Times are milliseconds from any origin that the tracks share. */

@@ -10,10 +10,15 @@ const ORIGIN_MS = 2000;
 /** Puts a stream on a time that never jumps, whatever its source's clock does, and relates that to the wall clock. */
 export class Timeline {
   leg = 0;
+  /** The pictures that are given now have waited to be read, so when they came is not known. */
+  batched = false;
   readonly #now: () => number;
   #shift: number | undefined;
   #soundShift = 0;
   #last: { pts: number; dts: number; at: number } | undefined;
+  #jumpedAt = 0;
+  /** Between the last two pictures. */
+  #intervalMs = 0;
   #lastSound = -Infinity;
   #pending: number[] = [];
   #depth = 0;
@@ -33,6 +38,11 @@ export class Timeline {
   /** The same for this computer's wall clock. */
   get wallMs(): number {
     return this.transitMs + Date.now() - this.#now();
+  }
+
+  /** How long the source's clock had run without a jump at the last picture. */
+  get steadyMs(): number {
+    return (this.#last?.at ?? 0) - this.#jumpedAt;
   }
 
   newLeg(): void {
@@ -57,12 +67,15 @@ export class Timeline {
     const steady = stepMs > (key ? 0 : -JUMP_MS.back) && stepMs < at - last!.at + JUMP_MS.forward;
     if (!steady) {
       const latest = Math.max(last?.pts ?? 0, ...this.#pending);
-      this.#shift = (last ? latest + Math.max(1, at - last.at) : ORIGIN_MS) - (sourceDts ?? sourcePts);
+      const gapMs = this.batched ? this.#intervalMs : at - (last?.at ?? at);
+      this.#shift = (last ? latest + Math.max(1, gapMs) : ORIGIN_MS) - (sourceDts ?? sourcePts);
+      this.#jumpedAt = at;
       this.#pending = [];
     }
     const pts = sourcePts + this.#shift!;
     const wanted = sourceDts === undefined ? this.#decodingTime(pts) : sourceDts + this.#shift!;
     const dts = Math.max(wanted, (last?.dts ?? -Infinity) + 1);
+    this.#intervalMs = dts - (last?.dts ?? dts);
     this.#last = { pts, dts, at };
     if (at > this.#transit.until)
       this.#transit = { least: Infinity, before: this.#transit.least, until: at + WINDOW_MS };

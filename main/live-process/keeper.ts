@@ -10,6 +10,7 @@ export class Keeper {
   readonly #parent: () => Remote<LiveParentApi>;
   #wanted = new Map<string, Kept>();
   readonly #kept = new Map<string, Recorder>();
+  #caughtUp: Promise<unknown> = Promise.resolve();
 
   constructor(hubs: Hubs, parent: () => Remote<LiveParentApi>) {
     this.#hubs = hubs;
@@ -18,6 +19,10 @@ export class Keeper {
 
   /** Resolves when those that are no longer wanted have their files whole. */
   async keep(all: Kept[]): Promise<void> {
+    // A recording must not end short of what waits in a batch. Calls keep their order.
+    await (this.#caughtUp = this.#caughtUp.then(() =>
+      Promise.all([...this.#kept.values()].map((recorder) => recorder.catchUp())),
+    ));
     const wanted = new Map(
       all.map((kept) => [JSON.stringify([kept.source, kept.access && { ...kept.access, pin: undefined }]), kept]),
     );
@@ -33,7 +38,7 @@ export class Keeper {
   #open(key: string, { source, name, access }: Kept): Recorder {
     const parent = this.#parent();
     const lease = () =>
-      access ? this.#hubs.lease(access) : ownLease(desktopInput(name, { screen: 1, pointer: true }));
+      access ? this.#hubs.patientLease(access) : ownLease(desktopInput(name, { screen: 1, pointer: true }));
     return new Recorder(source, lease, {
       name: () => this.#wanted.get(key)?.name ?? name,
       folderFor: (at) => parent.segmentFolder(source, at),

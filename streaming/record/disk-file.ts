@@ -3,10 +3,9 @@ import { join } from 'node:path';
 import { YaguraError } from '../../common/errors.ts';
 import { writeError } from '../../media/file.ts';
 
-const SYNC_EVERY_MS = 900;
 const MOST_WAITING_BYTES = 128 << 20;
 
-/** A new file that is written in the background, so that a slow disk holds up no stream, and that is soon safe from a power cut. */
+/** A new file that is written in the background, so that a slow disk holds up no stream. */
 export class DiskFile {
   readonly path: string;
   /** Where the next bytes go. */
@@ -19,7 +18,6 @@ export class DiskFile {
   #waitingBytes = 0;
   #work: Promise<void> | undefined;
   #isDirty = false;
-  readonly #syncing = setInterval(() => this.#run(true), SYNC_EVERY_MS);
   #syncDue = false;
 
   private constructor(path: string, handle: FileHandle) {
@@ -54,10 +52,14 @@ export class DiskFile {
     this.#run(false);
   }
 
+  /** Makes what was written safe from a power cut, as soon as the disk can. */
+  sync(): void {
+    this.#run(true);
+  }
+
   /** It never fails. One that nothing could be written to is removed. */
   async close(): Promise<void> {
-    clearInterval(this.#syncing);
-    this.#run(true);
+    this.sync();
     await this.#work;
     this.bytes = (await this.#handle.stat().catch(() => null))?.size ?? this.bytes;
     await this.#handle.close().catch((error: unknown) => (this.failure ??= writeError(this.path, error)));

@@ -50,6 +50,11 @@ export class Recorder {
     this.#connect();
   }
 
+  /** Resolves when it has been given all that has come by now. */
+  async catchUp(): Promise<void> {
+    await this.#hub.batching.catchUp();
+  }
+
   follow(order: Order | null): void {
     this.#order = order;
     if (order && this.#taking) this.#taking.order = order;

@@ -2,12 +2,13 @@ import { AVSEEK_CUR, AVSEEK_END, AVSEEK_SIZE } from 'node-av/constants';
 import { Dictionary, type FormatContext, IOContext } from 'node-av/lib';
 import type { EpochMs } from '../../common/time/units.ts';
 import { CALLBACK_BUFFER_BYTES, check, newPacket } from '../../media/av.ts';
+import { everyBeat } from '../beat.ts';
 import type { LivePacket, Tracks } from '../packet.ts';
 import { outputFor } from '../share/muxer.ts';
 import type { DiskFile } from './disk-file.ts';
 
-/** Matroska holds a cluster back until it is whole. */
-const CLUSTER_MS = 500;
+/** Matroska holds a cluster back until it is whole, so on each beat one is ended and made safe from a power cut. */
+const SAVE_EVERY_MS = 1200;
 
 /** A stretch of a stream as a Matroska file, which plays as far as it was written wherever it is cut off. */
 export class Segment {
@@ -20,13 +21,16 @@ export class Segment {
   readonly #io = new IOContext();
   readonly #packet = newPacket();
   readonly #hasSound: boolean;
+  readonly #stopSaving: () => void;
   #shownAt: EpochMs;
   #heardMs = 0;
+  #saving: NodeJS.Immediate | undefined;
 
   /** A file that is not `dated` has its time only in its name, where it is trusted least. */
   constructor(file: DiskFile, tracks: Tracks, start: EpochMs, dated: boolean) {
     [this.file, this.tracks, this.start, this.end, this.#shownAt] = [file, tracks, start, start, start];
-    const write = (bytes: Buffer) => (file.write(Buffer.from(bytes)), bytes.length);
+    // node-av gives a copy, which may be kept.
+    const write = (bytes: Buffer) => (file.write(bytes), bytes.length);
     const seek = (offset: bigint, whence: number) =>
       BigInt(
         whence === AVSEEK_SIZE
@@ -35,6 +39,8 @@ export class Segment {
               Number(offset) + (whence === AVSEEK_CUR ? file.position : whence === AVSEEK_END ? file.bytes : 0)),
       );
     this.#io.allocContextWithCallbacks(CALLBACK_BUFFER_BYTES, 1, null, write, seek);
+    // A cluster then comes in one call, and not a buffer at a time.
+    this.#io.direct = 1;
     const tags: Record<string, string> = dated ? { creation_time: new Date(start).toISOString() } : {};
     try {
       // The picture is worth having without sound that Matroska has no place for.
@@ -44,6 +50,8 @@ export class Segment {
       throw error;
     }
     this.#hasSound = this.#output.nbStreams > 1;
+    // A turn later, the batch of the same beat has been read.
+    this.#stopSaving = everyBeat(SAVE_EVERY_MS, () => (this.#saving = setImmediate(() => this.flush())));
   }
 
   write({ track, tracks, data, key }: LivePacket, at: EpochMs): void {
@@ -66,9 +74,12 @@ export class Segment {
   flush(): void {
     this.#output.writeFrameSync(null);
     this.#io.flushSync();
+    this.file.sync();
   }
 
   close(): Promise<void> {
+    this.#stopSaving();
+    clearImmediate(this.#saving);
     this.#output.writeTrailerSync();
     this.#output.pb = null;
     this.#output.freeContext();
@@ -81,7 +92,6 @@ export class Segment {
     using dictionary = Dictionary.fromObject(tags);
     output.metadata = dictionary;
     output.pb = this.#io;
-    output.setOption('cluster_time_limit', String(CLUSTER_MS));
     output.setOption('flush_packets', '1');
     output.setOption('write_crc32', '0');
     const result = output.writeHeaderSync();

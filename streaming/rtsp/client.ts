@@ -78,6 +78,7 @@ class Session {
       video: description.video.format,
       audio,
       metadata,
+      valve: transport === 'tcp' ? this.#socket : undefined,
     });
 
     const { range = 'npt=0.000-', onvif, aheadMs = 0 } = this.#rewind ?? {};
@@ -172,7 +173,13 @@ class Session {
       );
     };
     greet();
-    const timer = setInterval(remind, Math.max(1, this.#timeoutSeconds / 3) * 1000);
+    const remindSoon = () => {
+      if (!this.#socket.isPaused()) return remind();
+      // A write that fails would take what is still unread with it.
+      this.#socket.resume();
+      setImmediate(remind);
+    };
+    const timer = setInterval(remindSoon, Math.max(1, this.#timeoutSeconds / 3) * 1000);
     this.#cleanup.defer(() => clearInterval(timer));
   }
 }
@@ -190,7 +197,10 @@ export function rtspInput(access: Access, onPin: OnPin, rewind?: Rewind): Input 
           const own = keepsLogin(new URL(access.url), place) ? access : { ...access, user: '', password: '' };
           const ended = new AbortController();
           signal.addEventListener('abort', () => setImmediate(() => ended.abort()));
-          using session = new Session(await openSocket(place, own, onPin, ended.signal), own, rewind);
+          const socket: Socket = await openSocket(place, own, onPin, ended.signal, (chunk) =>
+            socket.emit('data', chunk),
+          );
+          using session = new Session(socket, own, rewind);
           url = await session.run(url, place.protocol === 'rtsps:' ? 'tcp' : (access.transport ?? 'tcp'), sink, signal);
         }
       } catch (error) {
