@@ -22,6 +22,7 @@ export class Batching {
   #callOff: (() => void) | undefined;
   #catchingUp: Promise<void> | undefined;
   #last = { at: 0, dts: 0 };
+  #hadLull = false;
 
   constructor(timeline: Timeline) {
     this.#timeline = timeline;
@@ -44,8 +45,9 @@ export class Batching {
     const [at, last, { transitMs, steadyMs }] = [performance.now(), this.#last, this.#timeline];
     this.#last = { at, dts };
     if (this.#callOff || this.#catchingUp || steadyMs < STEADY_MS || bitRate === 0) return;
-    // What was held up on the way comes late, or faster than it was taken.
-    if (at - dts - transitMs > ON_TIME_MS || at - last.at < (dts - last.dts) / 2) return;
+    // What was held up on the way comes late, and with no lull. B-frames may come in bunches after one.
+    this.#hadLull ||= at - last.at >= (dts - last.dts) / 2;
+    if (!this.#hadLull || at - dts - transitMs > ON_TIME_MS) return;
     const periodMs = PERIODS_MS.find((ms) => (ms * bitRate) / 8000 <= MOST_UNREAD_BYTES);
     if (!periodMs) return;
     this.#valve.pause();
@@ -61,6 +63,7 @@ export class Batching {
   #resume(polled: Promise<void>): Promise<void> {
     this.#callOff?.();
     this.#callOff = undefined;
+    this.#hadLull = false;
     this.#timeline.batched = true;
     this.#valve?.resume();
     return (this.#catchingUp = polled.then(() => {
