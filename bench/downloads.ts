@@ -1,6 +1,8 @@
 import { execFile, execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
 import { appendFileSync, globSync, mkdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { type AddressInfo, connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { webServer } from './instruments/nginx.ts';
@@ -9,6 +11,7 @@ import { temporaryHome, YAGURA } from './players.ts';
 import { type Finding, inRounds, timed } from './report.ts';
 
 const SITE = { folders: 10, files: 100, bytes: 20_000 };
+const DELAY_MS = 5;
 const GIGABIT = 'location /gigabit/ { rewrite ^/gigabit(.*) $1 break; limit_rate 125000000; }';
 
 type Program = [program: string, ...args: string[]];
@@ -64,6 +67,20 @@ async function benchLarge(rounds: number): Promise<Finding> {
   };
 }
 
+/** Passes each request on to that server a little later. */
+async function delayed(url: string) {
+  const relay = createServer({ noDelay: true }, (near) => {
+    const far = connect({ port: Number(new URL(url).port), host: '127.0.0.1', noDelay: true });
+    near.on('data', (bytes) => setTimeout(() => far.write(bytes), DELAY_MS)).on('close', () => far.destroy());
+    for (const socket of [far.pipe(near), far]) socket.on('error', () => near.destroy());
+  });
+  await once(relay.listen(0, '127.0.0.1'), 'listening');
+  return {
+    url: `http://127.0.0.1:${(relay.address() as AddressInfo).port}`,
+    [Symbol.dispose]: () => void relay.close(),
+  };
+}
+
 async function benchSite(rounds: number): Promise<Finding> {
   using root = temporaryHome();
   for (let i = 0; i < SITE.folders * SITE.files; i++) {
@@ -73,15 +90,18 @@ async function benchSite(rounds: number): Promise<Finding> {
   }
   await using server = await webServer(root.path);
   const bytes = SITE.folders * SITE.files * SITE.bytes;
-  const seconds = await race(rounds, bytes, fetching(server.url, '--ext', 'bin', '--depth', '1'), [
-    'wget',
-    '-qr',
-    server.url,
-  ]);
+  const at = (url: string, times: number) =>
+    race(times, bytes, fetching(url, '--ext', 'bin', '--depth', '1'), ['wget', '-qr', url]);
+  const loopback = await at(server.url, rounds);
+  using relay = await delayed(server.url);
+  const far = await at(relay.url, 1);
   return {
     name: 'fetch-site',
-    rows: { 'seconds, beside wget': seconds },
-    goals: [{ name: "time over wget's", value: seconds.yagura / seconds.peer, most: 1 }],
+    rows: { 'seconds, beside wget': loopback, [`the same ${DELAY_MS} ms away`]: far },
+    goals: [
+      { name: "time over wget's", value: loopback.yagura / loopback.peer, most: 1 },
+      { name: `time over wget's, ${DELAY_MS} ms away`, value: far.yagura / far.peer, most: 1 },
+    ],
   };
 }
 

@@ -42,8 +42,8 @@ export interface Work<Resume = never> {
   /** The name of its unfinished file or folder, which is the same at each try. */
   partName: string;
   resume: Resume | null;
-  /** Stores what a later try needs, and where the unfinished file or folder is. */
-  keep(resume: Resume | null, part: string): void;
+  /** Stores what a later try needs, and where the unfinished file or folder is. What is `brief` is not worth writing down. */
+  keep(resume: Resume | null, part: string, brief?: boolean): void;
   /** `fresh` bytes have just come. */
   progress(bytes: number, done: number | null, fresh: number): void;
   made(file: Made): void;

@@ -122,25 +122,33 @@ export class Pump {
 
   async #fetch(item: Item, signal: AbortSignal, meter: Meter): Promise<void> {
     const [parts, { store }, { id }] = [this.#parts, this.#parts, item];
+    let made: Made | undefined;
     const work: Work = {
       signal,
       partName: item.partName,
       resume: item.resume as never,
-      keep(resume, part) {
+      keep(resume, part, brief) {
         if (item.part !== part) void removePart(item.part);
         Object.assign(item, { resume, part });
-        store.changeItem(id, { resume, part, bytes: meter.bytes, done: meter.done });
+        if (!brief) store.changeItem(id, { resume, part, bytes: meter.bytes, done: meter.done });
       },
       progress: (...args) => meter.note(...args),
-      made(file) {
-        if (item.request.kind === 'file') Object.assign(item, { name: basename(file.path) });
-        parts.made(item, file);
-      },
+      made: (file) => void (item.request.kind === 'file' ? (made = file) : parts.made(item, file)),
     };
     const gone = { part: null, resume: null };
     try {
       await parts.transfer(item, work);
-      store.changeItem(id, { ...gone, state: 'done', name: item.name, problem: null, bytes: meter.bytes, done: 1 });
+      store.together(() => {
+        if (made) parts.made(item, made);
+        store.changeItem(id, {
+          ...gone,
+          state: 'done',
+          name: made && basename(made.path),
+          problem: null,
+          bytes: made?.bytes ?? meter.bytes,
+          done: 1,
+        });
+      });
       if (item.resume && !('parts' in item.resume)) await removePart(item.part);
     } catch (error) {
       const isSkipped =

@@ -74,8 +74,8 @@ type Value = string | number | null;
 export class Store extends Statements {
   constructor(path: string) {
     try {
-      if (path !== ':memory:')
-        (mkdirSync(dirname(path), { recursive: true, mode: 0o700 }), closeSync(openSync(path, 'a', 0o600)));
+      mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+      closeSync(openSync(path, 'a', 0o600));
     } catch (error) {
       throw writeError(path, error);
     }

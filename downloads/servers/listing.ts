@@ -70,7 +70,7 @@ const listDav: Lister = async (line, wanted, signal) => {
     Promise.reject(new YaguraError('not-listing', { address: nameOf(wanted.url) })),
   );
   const entries = multistatus.response.flatMap(({ href, propstat }): Entry | [] => {
-    const url = URL.parse(`${href}`, opened.url)?.href;
+    const url = URL.parse(href, opened.url)?.href;
     if (!url || !propstat?.prop) return [];
     const { type, size, lastmod } = prepareFileFromProps(propstat.prop, url);
     const folder = type === 'directory';

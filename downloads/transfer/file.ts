@@ -9,6 +9,8 @@ import { nameOf, type Opened, type Stretch } from '../net/remote.ts';
 import type { HlsResume } from './hls.ts';
 import { type FileResume, Parts, resumable } from './parts.ts';
 
+const BRIEF_BYTES = 1 << 20;
+
 /** Fails for what is not the file that was meant, or not one that is wanted. */
 function judge(line: Line, request: FileRequest, opened: Opened, name: string): void {
   const [{ filter }, { type }, address] = [line.task, opened, nameOf(request.url)];
@@ -52,19 +54,19 @@ export async function fetchFile(line: Line, request: FileRequest, work: Work<Fil
   if (task.kind === 'web' && isPlaylist(name, opened.type)) {
     if (task.range) throw new YaguraError('range-format', { file: name });
     const made = await (await import('./hls.ts')).fetchHls(line, opened, part, work as Work<HlsResume>);
-    return finish(made.path, withEnding(name, 'mp4'), made.bytes, made.at ?? opened.modified);
+    return await finish(made.path, withEnding(name, 'mp4'), made.bytes, made.at ?? opened.modified);
   }
   if (task.range && `${opened.type} ${typeOfName(name)}`.includes('video/')) {
     work.keep(null, part);
     const made = await (
       await import('./range.ts')
     ).fetchRange(line, request, opened, { name, part, ...task.range }, work);
-    return finish(part, made.name, made.bytes, opened.modified);
+    return await finish(part, made.name, made.bytes, opened.modified);
   }
-  if (!resume) work.keep(null, part);
+  if (!resume) work.keep(null, part, (opened.bytes ?? Infinity) < BRIEF_BYTES && !work.resume);
   const means = { ...line.limits, reopen: open, mostBytes: task.filter.mostBytes ?? Infinity };
   const bytes = await new Parts(part, opened, resume, work, means).fetch();
   // The server has stated one length in its listing and another in its answer, or the file has grown since.
   if (bytes < (request.bytes ?? 0)) throw new YaguraError('download-length', { address: nameOf(request.url) });
-  return finish(part, name, bytes, opened.modified);
+  return await finish(part, name, bytes, opened.modified);
 }

@@ -87,8 +87,10 @@ export function readPage(html: string, url: string): Page {
     else if (tag === 'img') {
       add(largest() ?? source, 'picture', alt || title);
       if (at.anchor) at.anchor.text ||= alt;
-    } else if (tag === 'video' || tag === 'audio') ((at.video = true), add(source, 'video', title, type));
-    else if (tag === 'source') add(source ?? largest(), at.video ? 'video' : 'picture', title, type);
+    } else if (tag === 'video' || tag === 'audio') {
+      at.video = true;
+      add(source, 'video', title, type);
+    } else if (tag === 'source') add(source ?? largest(), at.video ? 'video' : 'picture', title, type);
   };
   const ontext = (text: string) => {
     if (at.inside === 'title' && !page.links[0]?.text && page.title.length < MOST_TEXT) page.title += text;

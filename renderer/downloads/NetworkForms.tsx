@@ -89,9 +89,9 @@ function Common({ task, onChange }: Props<NetworkTask>) {
   const { t } = useWords();
   const own = useFields(task, onChange);
   const { list, number, text } = useFields(task.filter, (filter) => onChange({ ...task, filter }));
-  const isFiltered = Object.values(task.filter).some((value) =>
-    Array.isArray(value) ? value.length > 0 : value !== undefined,
-  );
+  const isFiltered = Object.values<unknown>(task.filter)
+    .flat()
+    .some((value) => value !== undefined);
   return (
     <>
       <Section title={t('download.which')} open={isFiltered || undefined}>

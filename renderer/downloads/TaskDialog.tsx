@@ -23,7 +23,7 @@ import { downloading, showDownloads } from './store.ts';
 const WATCH_SECONDS = 300;
 
 export function draftOf(kind: Task['kind']): Task {
-  const last = downloading().state?.tasks.findLast(({ task }) => task.kind === kind)?.task;
+  const last = downloading().state?.tasks.findLast(({ task }) => task.kind !== 'recorder')?.task;
   // Beside the recordings and not among them, since the rules for keeping those do not apply.
   const shared = {
     kind,

@@ -43,7 +43,7 @@ export function useFields<Values extends object>(values: Values, change: (values
     text: (name: Keys<Values, string>, more: More = {}, empty?: '') =>
       input(name, (values[name] as string | undefined) ?? '', (text) => (text.trim() ? text : empty), more),
     /** It is shown in so many `units`. */
-    number(name: Keys<Values, number>, least: number, most: number, more: More = {}, units = 1) {
+    number: (name: Keys<Values, number>, least: number, most: number, more: More = {}, units = 1) => {
       const value = values[name] as number | undefined;
       const read = (text: string) =>
         text === '' ? undefined : units > 1 ? Math.round(Number(text) * units) : Number(text);

@@ -39,6 +39,7 @@ test('footage is fetched from a page, a server and a recorder through the dialog
 
   await press('From a server…');
   await dialog.getByLabel('Address of the folder').fill(`${server.url}/nas`);
+  expect(await dialog.getByLabel('Folder to save in').inputValue()).toBe(folder);
   await press('Browse the server');
   await press('yard');
   await dialog.getByRole('button', { name: /^yard_2026/ }).click();
