@@ -15,22 +15,13 @@ import { Notices } from './notices.ts';
 import { listDownloads, progressOf } from './overview.ts';
 import { removePart } from './pump.ts';
 import { resultsApi } from './results.ts';
+import { checkedSettings, shownSettings, shownTask, withSecrets } from './secrets.ts';
 import { browse, glanceAt } from './servers/browse.ts';
 import type { Remembered } from './servers/look.ts';
 import { Session } from './session.ts';
 import { Store, type TaskRow } from './store.ts';
 import type { Surroundings } from './surroundings.ts';
-import {
-  checkedSettings,
-  checkTask,
-  isOwned,
-  nextRun,
-  shownSettings,
-  shownTask,
-  thisProcess,
-  titleOf,
-  withSecrets,
-} from './tasks.ts';
+import { checkTask, isOwned, nextRun, thisProcess, titleOf } from './tasks.ts';
 
 type Outcome = Awaited<ReturnType<DownloadsApi['downloadOutcome']>>;
 
@@ -236,8 +227,8 @@ export class Downloads {
       remembered: this.#remembered.get(id) ?? new Map<string, never>(),
       laneGate: (lane) => this.#lanes.get(lane) ?? this.#lanes.set(lane, new Gate(() => 1)).get(lane)!,
       // Whoever has typed a command is there to read its errors.
-      trouble: (subject, problem) =>
-        void (row.listed && this.#notices.tell(titleOf(task) || subject, subject, problem, this.#settings)),
+      trouble: (subject, problem, otherwise) =>
+        void (row.listed && this.#notices.tell(titleOf(task) || subject, subject, problem, this.#settings, otherwise)),
       changed: () => this.#changed(),
       ended: () => this.#ended(id, session),
     });

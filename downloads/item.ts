@@ -1,3 +1,4 @@
+import type { Problem } from '../common/errors.ts';
 import type { Span } from '../common/time/spans.ts';
 import type { Labels } from './naming.ts';
 import type { Wanted } from './net/remote.ts';
@@ -50,4 +51,12 @@ export interface Work<Resume = never> {
 }
 
 /** Thrown where a file turns out not to be wanted, which is no failure. */
-export class Unwanted extends Error {}
+export class Unwanted extends Error {
+  /** Where the user should hear why. */
+  readonly note: Problem | undefined;
+
+  constructor(note?: Problem) {
+    super();
+    this.note = note;
+  }
+}

@@ -9,7 +9,7 @@ import type { Notice, Surroundings } from './surroundings.ts';
 
 const WEBHOOK_VERSION = 1;
 
-export function kindOf(problem: Problem): NoticeKind | null {
+function kindOf(problem: Problem): NoticeKind | null {
   const error = fromProblem(problem);
   if (isCut(error)) return 'cut';
   if (cannotConnect(error) || /login|certificate|repinned|^download-(proxy|forbidden)$|^no-stream$/.test(problem.code))
@@ -39,8 +39,8 @@ export class Notices {
   }
 
   /** The same trouble of one `subject` is told once an hour, unless it could not be sent. */
-  tell(name: string, subject: string, problem: Problem, settings: DownloadSettings): void {
-    const kind = kindOf(problem);
+  tell(name: string, subject: string, problem: Problem, settings: DownloadSettings, otherwise?: NoticeKind): void {
+    const kind = kindOf(problem) ?? otherwise;
     const key = JSON.stringify([name, subject, kind]);
     if (!kind || !settings.notices.includes(kind) || performance.now() - (this.#sentAt.get(key) ?? -Infinity) < HOUR)
       return;
@@ -125,10 +125,10 @@ export class Notices {
       at: new Date().toISOString(),
       text: plain,
     });
-    using _ = await web.open({ url }, null, AbortSignal.timeout(SILENCE_MS), {
-      method: 'POST',
-      headers: { 'content-type': 'application/json' },
-      body,
+    const asking = { method: 'POST' as const, headers: { 'content-type': 'application/json' }, body };
+    using _ = await web.open({ url }, null, AbortSignal.timeout(SILENCE_MS), asking).catch((error: unknown) => {
+      const { code, values } = toProblem(error);
+      throw new YaguraError(code, { ...values, address: new URL(url).host });
     });
   }
 }

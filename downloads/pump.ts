@@ -27,6 +27,7 @@ export interface PumpParts {
   gateOf(lane: string): Promise<Gate>;
   transfer(item: Item, work: Work): Promise<void>;
   made(item: Item, file: Made): void;
+  noted(problem: Problem): void;
   /** `ending` is what has become of the item. */
   trouble(item: Item, problem: Problem, ending: 'failed' | 'skipped' | 'resting'): void;
   /** The store cannot be written, so nothing more can be done. */
@@ -158,6 +159,7 @@ export class Pump {
       if (signal.aborted) return;
       if (isSkipped) store.run('DELETE FROM items WHERE id = ?', id);
       if (!(error instanceof Unwanted)) this.#afterFailure(item, error, isSkipped, meter);
+      else if (error.note) parts.noted(error.note);
     }
   }
 

@@ -1,9 +1,9 @@
-import { stat, statfs } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
 import { setTimeout } from 'node:timers/promises';
 import { DOWNLOAD_LIMITS, type NetworkTask, type Task } from '../common/api/download-tasks.ts';
-import type { Fetched, Tally } from '../common/api/downloads.ts';
+import type { Fetched, NoticeKind, Tally } from '../common/api/downloads.ts';
 import { type Problem, toProblem, YaguraError } from '../common/errors.ts';
-import { RESERVE } from '../library/retention.ts';
+import { spareOn } from '../library/retention.ts';
 import type { Made, Offer, Work } from './item.ts';
 import { Line, type LineParts } from './line.ts';
 import type { Gate } from './net/limits.ts';
@@ -26,7 +26,8 @@ export interface SessionParts extends Omit<LineParts, 'pins' | 'pinned' | 'media
   remembered: Remembered;
   /** A recorder's, which lets one through. */
   laneGate: (lane: string) => Gate;
-  trouble: (subject: string, problem: Problem) => void;
+  /** `otherwise` is the kind of notice for a problem that is of none. */
+  trouble: (subject: string, problem: Problem, otherwise?: NoticeKind) => void;
   changed: () => void;
   ended: () => void;
 }
@@ -56,13 +57,19 @@ export class Session {
       gateOf: async (lane) => (lane ? parts.laneGate(lane) : (await this.#lined()).limits.gate),
       transfer: (item, work) => this.#transfer(item, work),
       made: (item, file) => this.#made(item, file),
+      noted: (problem) => this.#list('notes', problem),
       trouble: (item, problem, ending) => {
         if (ending !== 'resting')
           this.#list(
             ending === 'failed' || (item.request.kind === 'file' && item.request.named) ? 'problems' : 'notes',
             problem,
           );
-        if (ending !== 'skipped') parts.trouble(item.lane && item.source, problem);
+        if (ending !== 'skipped')
+          parts.trouble(
+            item.lane && item.source,
+            problem,
+            item.lane ? 'nothing' : this.#task.kind === 'server' ? 'cut' : undefined,
+          );
       },
       broken: (error) => (this.#problem(toProblem(error)), void this.close().then(parts.ended)),
       changed: () => (changed(), this.settle()),
@@ -127,7 +134,7 @@ export class Session {
 
   #problem(problem: Problem): void {
     this.#list('problems', problem);
-    this.#parts.trouble('', problem);
+    this.#parts.trouble('', problem, 'connect');
   }
 
   /** Items that go on after a restart need the logins of the places that the task names. */
@@ -142,6 +149,15 @@ export class Session {
 
   async #find(search: Search): Promise<void> {
     const [task, { store, around, remembered }] = [this.#task, this.#parts];
+    // A window that failed may be older than those that are due now.
+    if (
+      task.kind === 'recorder' &&
+      store.run(
+        `UPDATE items SET state = 'waiting', problem = NULL WHERE task = ? AND state = 'failed' AND problem ->> 'code' != 'archive-empty'`,
+        this.#row.id,
+      ) > 0
+    )
+      this.pump.wake();
     if (task.kind === 'recorder')
       return (await import('./recorders/windows.ts')).offerWindows(
         task,
@@ -177,7 +193,7 @@ export class Session {
         !force && store.number(`SELECT 1 FROM items WHERE key = ? AND state != 'failed'`, key) !== undefined,
       offer: (offers) => {
         signal.throwIfAborted();
-        if (this.tally.queued + offers.length > DOWNLOAD_LIMITS.files)
+        if (this.tally.queued >= DOWNLOAD_LIMITS.files && offers.length > 0)
           throw new YaguraError('download-limit', { limit: DOWNLOAD_LIMITS.files });
         if (offers.length > 0) store.together(() => offers.forEach((offer) => this.tally[this.#take(offer, force)]++));
         for (const lane of new Set(offers.map((offer) => offer.lane ?? ''))) this.pump.wakeLane(lane);
@@ -231,27 +247,29 @@ export class Session {
   async #finish(files: Fetched[]): Promise<void> {
     const [task, { store, around, trouble }] = [this.#task, this.#parts];
     if (task.kind === 'recorder') return;
-    if (task.kind === 'server' && task.join) {
-      const { joinClips, splitClips } = await import('./clips/join.ts');
-      for (const paths of await splitClips(
-        files.map(({ path }) => path),
-        around.media,
-      ))
-        await joinClips(paths, around.media)
-          .then(async (path) =>
-            this.files.push(
-              store.addFile(
-                { path, bytes: (await stat(path)).size },
-                files.find((file) => file.path === paths[0])!.source,
-                '',
-              ),
-            ),
-          )
-          .catch((error: unknown) => this.#problem(toProblem(error)));
-    }
-    const disk = await statfs(task.folder).catch(() => null);
-    if (disk && disk.bavail * disk.bsize < Math.min(disk.blocks * disk.bsize * RESERVE.share, RESERVE.mostBytes))
+    if (task.kind === 'server' && task.join) await this.#join(files);
+    if (((await spareOn(task.folder)) ?? 0) < 0)
       trouble('', { code: 'download-room-short', values: { file: task.folder } });
     if (task.library) await around.addToLibrary(task.folder);
+  }
+
+  /** A clip's other parts may have come in earlier runs, or still be missing. */
+  async #join(fresh: Fetched[]): Promise<void> {
+    const [{ store, around }, { joinClips, splitClips }] = [this.#parts, await import('./clips/join.ts')];
+    const beside = [...new Set(fresh.map(({ source }) => source.replace(/[^/]*$/, '')))].flatMap((folder) =>
+      store.files('substr(source, 1, length(?1)) = ?1', folder),
+    );
+    const missing = store.items(`task = ? AND state != 'done'`, this.#row.id).map(({ name }) => name);
+    for (const paths of await splitClips(
+      fresh.map(({ path }) => path),
+      beside.map(({ path }) => path),
+      missing,
+      around.media,
+    )) {
+      const { source } = [...fresh, ...beside].find(({ path }) => path === paths[0])!;
+      await joinClips(paths, around.media)
+        .then(async (path) => this.files.push(store.addFile({ path, bytes: (await stat(path)).size }, source, '')))
+        .catch((error: unknown) => this.#problem(toProblem(error)));
+    }
   }
 }

@@ -10,7 +10,7 @@ import type { Ledger, OwnFile } from './ledger.ts';
 /** An unplugged drive leaves an empty folder on another disk, which must not be filled in its place. */
 const MARK = '.yagura-recordings';
 /** What is left free: for the files that are open, and for the disk's other uses. */
-export const RESERVE = { share: 0.05, mostBytes: 2e9 };
+const RESERVE = { share: 0.05, mostBytes: 2e9 };
 /** Less footage than this says too little of its rate. */
 const LEAST_RATE_MS = MINUTE;
 /** A file that was open at a crash has a little more than was last noted. */
@@ -27,13 +27,20 @@ export async function claimFolder(folder: string): Promise<void> {
   }
 }
 
-/** What may still be written there. It is below 0 in the reserve, and null for a folder that is offline or read-only. */
-async function spareIn(folder: string): Promise<number | null> {
-  const disk = await access(folder, constants.W_OK)
-    .then(() => statfs(join(folder, MARK)))
-    .catch(() => null);
-  return disk && disk.bavail * disk.bsize - Math.min(disk.blocks * disk.bsize * RESERVE.share, RESERVE.mostBytes);
+/** What may still be written to that path's disk. It is below 0 in the reserve, and null where there is no telling. */
+export async function spareOn(path: string): Promise<number | null> {
+  const disk = await statfs(path).catch(() => null);
+  return disk?.blocks
+    ? disk.bavail * disk.bsize - Math.min(disk.blocks * disk.bsize * RESERVE.share, RESERVE.mostBytes)
+    : null;
 }
+
+/** Null for a folder that is offline or read-only. */
+const spareIn = (folder: string): Promise<number | null> =>
+  access(folder, constants.W_OK).then(
+    () => spareOn(join(folder, MARK)),
+    () => null,
+  );
 
 /** Finds room for recordings, and deletes those whose time is up. */
 export class Retention {

@@ -22,7 +22,7 @@ export type DownloadsErrorCode =
   | 'download-page' | 'download-endless' | 'download-private' | 'download-redirects' | 'download-no-room' | 'download-room-short'
   | 'download-nothing' | 'download-elsewhere' | 'download-limit' | 'download-proxy' | 'download-field' | 'download-line'
   | 'page-too-large' | 'robots-refused' | 'robots-unread' | 'site-blocked' | 'site-given-up' | 'pages-limit' | 'pattern-range' | 'template-field'
-  | 'search-service' | 'search-refused' | 'not-listing' | 'still-growing' | 'hls-protected' | 'hls-live' | 'hls-unread'
+  | 'search-service' | 'search-refused' | 'not-listing' | 'still-growing' | 'hls-protected' | 'hls-live' | 'hls-changes' | 'hls-unread'
   | 'range-unserved' | 'range-format' | 'range-outside' | 'no-download' | 'no-download-job' | 'nothing-to-join' | 'notice-failed' | 'notice-unset';
 
 export const NOTICE_KINDS = ['connect', 'cut', 'write', 'disk', 'nothing'] as const;

@@ -13,7 +13,7 @@ export interface Route {
 const PATIENCE = { headersTimeout: SILENCE_MS, bodyTimeout: SILENCE_MS };
 const CONNECT_MS = 15_000;
 
-export const isAtHost = (hostname: string, host: string): boolean =>
+const isAtHost = (hostname: string, host: string): boolean =>
   `.${hostname.replace(/\.$/, '')}`.endsWith(`.${host.toLowerCase().replace(/^\*?\./, '')}`);
 
 /** A task's connections. Those for what public pages name are kept apart, and none of them is to a private address. */

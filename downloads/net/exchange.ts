@@ -16,13 +16,14 @@ export interface Answer {
 /** One request. undici's own stream would copy each chunk, and drop what has come but is unread when a connection breaks. */
 export function exchange(agent: Dispatcher, request: Dispatcher.DispatchOptions, signal: AbortSignal): Promise<Answer> {
   const { promise, resolve, reject } = Promise.withResolvers<Answer>();
+  const url = String(request.origin) + request.path;
   const state = { chunks: [] as Buffer[], bytes: 0, isOver: false, failure: undefined as Error | undefined };
   let [control, wake]: [Dispatcher.DispatchController?, (() => void)?] = [];
   const end = (error?: unknown) => {
     if (state.isOver) return;
     state.isOver = true;
     signal.removeEventListener('abort', close);
-    if (error) reject((state.failure = netError(error, `${String(request.origin)}${request.path}`)));
+    if (error) reject((state.failure = netError(error, url)));
     wake?.();
   };
   function close(): void {
@@ -36,7 +37,10 @@ export function exchange(agent: Dispatcher, request: Dispatcher.DispatchOptions,
       const chunks = state.chunks.splice(0);
       state.bytes = 0;
       if (control?.paused) control.resume();
-      for (const chunk of chunks) yield (signal.throwIfAborted(), chunk);
+      for (const chunk of chunks) {
+        if (signal.aborted) throw netError(signal.reason, url);
+        yield chunk;
+      }
     }
     if (state.failure) throw state.failure;
   }

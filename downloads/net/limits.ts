@@ -22,6 +22,10 @@ export class Gate {
     });
   }
 
+  get isWaitedFor(): boolean {
+    return this.#waiting.size > 0;
+  }
+
   /** A place that nobody is waiting for. */
   spare(): Disposable | null {
     return this.#waiting.size === 0 && this.#taken < this.#size() ? this.#place() : null;

@@ -1,4 +1,4 @@
-import { type Address, addressName, parseAddress, withoutPasswords } from '../../common/address.ts';
+import { type Address, addressName, parseAddress } from '../../common/address.ts';
 import { type ErrorCode, hasCode, messageOf, YaguraError } from '../../common/errors.ts';
 import type { EpochMs } from '../../common/time/units.ts';
 
@@ -53,7 +53,10 @@ export function readAddress(typed: string, schemes: string[]): Address {
     return { ...address, url: new URL(address.url).href.replace(/#.*/, '') };
   } catch {
     throw new YaguraError('download-address', {
-      address: withoutPasswords(typed.trim()).slice(0, 200),
+      address: typed
+        .trim()
+        .replace(/(:\/\/[^:]*|^[^:/]*(?!:\/\/)):.*@/s, '$1@')
+        .slice(0, 200),
       schemes: schemes.join(', '),
     });
   }
@@ -68,7 +71,7 @@ const CAUSES: [RegExp, ErrorCode][] = [
   [/^(ENOTFOUND|EAI_)/, 'no-host'],
   [/^E(HOST|NET)(UNREACH|DOWN)$/, 'unreachable'],
   [/^ECONNREFUSED$/, 'download-refused'],
-  [/TIMEOUT|TIMEDOUT|^Timeout/, 'download-silent'],
+  [/TIMEOUT|TIMEDOUT|^Timeout|due to timeout/, 'download-silent'],
   [
     /^(ECONNRESET|EPIPE|UND_ERR_SOCKET|UND_ERR_RES_CONTENT_LENGTH|ERR_STREAM_PREMATURE|.*Invalid EOF|Server sent FIN)/,
     'download-cut',

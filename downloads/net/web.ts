@@ -1,11 +1,10 @@
-import { parse as parseDisposition } from 'content-disposition';
 import type { Login } from '../../common/address.ts';
 import { DOWNLOAD_LIMITS } from '../../common/api/download-tasks.ts';
 import { type ErrorCode, YaguraError } from '../../common/errors.ts';
-import { decodeText } from '../../media/text.ts';
 import { Authenticator } from '../../streaming/auth.ts';
 import type { Agents } from './agents.ts';
 import { type Answer, exchange } from './exchange.ts';
+import { asText, isUselessPart, one, openedOf } from './opened.ts';
 import { nameOf, type Opened, type Remote, type Stretch, type Wanted } from './remote.ts';
 
 export const USER_AGENT = 'Yagura';
@@ -26,7 +25,8 @@ interface Account {
   auth: Authenticator;
   /** Counts the challenges that it has taken up. */
   challenges: number;
-  refused: boolean;
+  /** How many more refusals in a row it may have. A recorder locks an account after a few, so a new one gets one. */
+  chances: number;
 }
 
 const REFUSALS: Record<number, ErrorCode | undefined> = {
@@ -38,22 +38,9 @@ const REFUSALS: Record<number, ErrorCode | undefined> = {
   429: 'download-busy',
 };
 const REDIRECTS = [301, 302, 303, 307, 308];
-const MOST_CHALLENGES = 3;
-
-const one = (value: string | string[] | undefined): string => (Array.isArray(value) ? value[0] : value) ?? '';
-const count = (text: string | undefined): number | null => (/^\d{1,15}$/.test(text ?? '') ? Number(text) : null);
-/** Headers are read as Latin-1, and servers put UTF-8 or Shift_JIS in them. */
-const asText = (header: string): string =>
-  /^[\0-\xff]*$/.test(header) ? decodeText(Buffer.from(header, 'latin1')) : header;
-
-function givenName(header: string): string | undefined {
-  try {
-    const name = header ? parseDisposition(header).parameters.filename : undefined;
-    return name ? asText(name) : undefined;
-  } catch {
-    return undefined;
-  }
-}
+const MOST_CHALLENGES = 6;
+/** A login that has worked may only be barred from some folders. */
+const ACCEPTED_CHANCES = 4;
 
 /** A login is for the place that the user named, and for the same host over HTTPS. */
 const placesOf = ({ origin, protocol, port, hostname }: URL): string[] =>
@@ -72,7 +59,7 @@ export class Web implements Remote {
   addLogin(url: string, login: Login): void {
     for (const place of placesOf(new URL(url)))
       if ((login.user || login.password) && !this.#accounts.has(place))
-        this.#accounts.set(place, { login, auth: new Authenticator(login), challenges: 0, refused: false });
+        this.#accounts.set(place, { login, auth: new Authenticator(login), challenges: 0, chances: 1 });
   }
 
   isPublic(url: string): boolean {
@@ -89,10 +76,11 @@ export class Web implements Remote {
       const { status, headers } = answer;
       const asked = { url: url.href, publicOnly };
       publicOnly ||= this.#agents.isPublic(url);
-      if (status >= 200 && status < 300) return openedOf(answer, { url: url.href, publicOnly });
+      const wantsWhole = stretch !== null && (status === 416 || isUselessPart(answer, url.href));
+      if (status < 300 && !wantsWhole) return openedOf(answer, { url: url.href, publicOnly });
       await answer.dump();
-      // The file is empty, or has shrunk.
-      if (status === 416 && stretch) return this.open(asked, null, signal, asking);
+      // A file that is empty, or has shrunk, has no such range.
+      if (wantsWhole) return this.open(asked, null, signal, asking);
       const next = REDIRECTS.includes(status) && URL.parse(asText(one(headers.location)) || '//', url.href);
       if (!next || !/^https?:$/.test(next.protocol)) {
         const code = REFUSALS[status] ?? (status >= 500 && status !== 501 ? 'download-busy' : 'download-failed');
@@ -112,7 +100,7 @@ export class Web implements Remote {
       this.#accounts.get(url.origin),
     ];
     const refusal = () => new YaguraError(account ? 'download-login' : 'login-needed', { address: nameOf(url.href) });
-    for (let tries = 0; tries < MOST_CHALLENGES && !account?.refused; tries++) {
+    for (let tries = 0; tries < MOST_CHALLENGES && account?.chances !== 0; tries++) {
       const [challenges, authorization] = [account?.challenges, account?.auth.header(method, path)];
       const headers = {
         'user-agent': USER_AGENT,
@@ -125,38 +113,18 @@ export class Web implements Remote {
       const agent = await this.#agents.for(url, publicOnly);
       const answer = await exchange(agent, { origin: url.origin, path, method, headers, body }, signal);
       if (answer.status !== 401) {
-        if (authorization) account!.auth.accepted();
+        if (authorization) Object.assign(account!, { chances: ACCEPTED_CHANCES }).auth.accepted();
         return answer;
       }
       await answer.dump();
       if (!account || this.#sign) break;
       // Requests that went side by side are all challenged, and only the first of them counts.
       if (challenges !== account.challenges) continue;
-      // A recorder locks an account after a few wrong tries, so one is all that it gets.
-      account.refused = !account.auth.challenged([answer.headers['www-authenticate'] ?? []].flat().join(', '));
       account.challenges++;
+      if (account.auth.challenged([answer.headers['www-authenticate'] ?? []].flat().join(', '))) continue;
+      Object.assign(account, { chances: account.chances - 1, auth: new Authenticator(account.login) });
+      break;
     }
     throw refusal();
   }
-}
-
-function openedOf({ status, headers, body, close }: Answer, where: Wanted): Opened {
-  const [, from, total] = (status === 206 && /^bytes (\d+)-\d+\/(\d+|\*)$/.exec(one(headers['content-range']))) || [];
-  if (status === 206 && from === undefined) {
-    close();
-    throw new YaguraError('download-length', { address: nameOf(where.url) });
-  }
-  const [tag, date] = [one(headers.etag), one(headers['last-modified'])];
-  return {
-    ...where,
-    body,
-    from: Number(from ?? 0),
-    ranged: count(total) !== null,
-    bytes: count(total ?? one(headers['content-length'])),
-    modified: Date.parse(date) || null,
-    version: (tag.startsWith('"') ? tag : date && date + tag) || null,
-    type: one(headers['content-type']).toLowerCase(),
-    name: givenName(one(headers['content-disposition'])),
-    [Symbol.dispose]: close,
-  };
 }

@@ -1,6 +1,6 @@
 import { DOWNLOAD_LIMITS, type RecorderTask } from '../../common/api/download-tasks.ts';
 import { toProblem } from '../../common/errors.ts';
-import { dayFrom, spanOn } from '../../common/schedule.ts';
+import { dayFrom, type Period, spanOn } from '../../common/schedule.ts';
 import { formatDate, formatSeconds } from '../../common/time/format.ts';
 import { type Span, without } from '../../common/time/spans.ts';
 import { type EpochMs, localOffsetAt, MINUTE, toReading } from '../../common/time/units.ts';
@@ -24,13 +24,18 @@ export const missingOf = (store: Store, track: string, { from, to }: Span, now =
     store.covered(track, { from, to }),
   ).filter((span) => span.to - span.from > LEAST_MS);
 
-/** The oldest first, since it is overwritten first. A daily task also does the days since its last run. */
-export function daysOf({ daysBack, untilToday, dailyAt }: RecorderTask, ranAt: EpochMs | null, now: EpochMs): Date[] {
-  const first = dayFrom(dailyAt === undefined ? now : Math.min(now, ranAt ?? now), -daysBack);
-  const all = Array.from({ length: DOWNLOAD_LIMITS.daysBack + 1 }, (_, i) =>
-    dayFrom(now, i - DOWNLOAD_LIMITS.daysBack),
-  );
-  return all.filter((day) => day >= first && (untilToday || day <= dayFrom(now, -daysBack)));
+/** The oldest first, since it is overwritten first. A daily task also does the days since its last run, and a night that went on past that. */
+export function windowsOf(
+  { daysBack, untilToday, dailyAt }: RecorderTask,
+  window: Pick<Period, 'from' | 'to'>,
+  ranAt: EpochMs | null,
+  now: EpochMs,
+): Span[] {
+  const since = dailyAt === undefined || ranAt === null ? null : Math.min(now, ranAt);
+  const [first, last] = [dayFrom(since ?? now, -daysBack), dayFrom(now, untilToday ? 0 : -daysBack)];
+  return Array.from({ length: DOWNLOAD_LIMITS.daysBack + 1 }, (_, i) => dayFrom(now, i - DOWNLOAD_LIMITS.daysBack))
+    .filter((day) => day <= last && (day >= first || spanOn(day, window).to > (since ?? Infinity) - LATE_MS))
+    .map((day) => spanOn(day, window));
 }
 
 export function offerWindows(
@@ -48,21 +53,23 @@ export function offerWindows(
       return [];
     }
   });
-  for (const day of daysOf(task, ranAt, Date.now()))
-    for (const { window, recorder, name } of cameras) {
-      const [span, track] = [spanOn(day, window), trackOf(task, window.channel)];
-      if (search.force) store.uncover(track, span);
-      if (span.from > Date.now() - LATE_MS) continue;
-      const reading = toReading(span.from, localOffsetAt(span.from));
-      search.offer([
-        {
-          key: `archive ${track} ${span.from} ${span.to}`,
-          name: `${name} ${formatDate(reading)} ${formatSeconds(reading).slice(0, 5)}–${window.to}`,
-          source: name,
-          lane: recorder,
-          incomplete: missingOf(store, track, span).length > 0,
-          request: { kind: 'archive', channel: window.channel, ...span },
-        },
-      ]);
-    }
+  const all = cameras.flatMap((camera) =>
+    windowsOf(task, camera.window, ranAt, Date.now()).map((span) => ({ ...camera, span })),
+  );
+  for (const { window, recorder, name, span } of all.sort((a, b) => a.span.from - b.span.from)) {
+    const track = trackOf(task, window.channel);
+    if (search.force) store.uncover(track, span);
+    if (span.from > Date.now() - LATE_MS) continue;
+    const reading = toReading(span.from, localOffsetAt(span.from));
+    search.offer([
+      {
+        key: `archive ${track} ${span.from} ${span.to}`,
+        name: `${name} ${formatDate(reading)} ${formatSeconds(reading).slice(0, 5)}–${window.to}`,
+        source: name,
+        lane: recorder,
+        incomplete: missingOf(store, track, span).length > 0,
+        request: { kind: 'archive', channel: window.channel, ...span },
+      },
+    ]);
+  }
 }

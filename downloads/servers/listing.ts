@@ -30,7 +30,7 @@ const plain = (url: string): string =>
 export function inFolder(url: string, entries: Entry[]): Listing {
   const [top, seen] = [plain(url), new Set<string>()];
   const isOwn = (own: string) =>
-    own.startsWith(top) && /^[^/?]+\/?$/.test(own.slice(top.length)) && seen.size < seen.add(own).size;
+    own.startsWith(top) && /^[^/?]+(\/|\?.*)?$/.test(own.slice(top.length)) && seen.size < seen.add(own).size;
   return { url, entries: entries.filter((entry) => isOwn(plain(entry.url))) };
 }
 
@@ -70,7 +70,8 @@ const listDav: Lister = async (line, wanted, signal) => {
     Promise.reject(new YaguraError('not-listing', { address: nameOf(wanted.url) })),
   );
   const entries = multistatus.response.flatMap(({ href, propstat }): Entry | [] => {
-    const url = URL.parse(href, opened.url)?.href;
+    // Behind a proxy, a server names itself by another host.
+    const url = URL.parse(href, opened.url)?.pathname.replace(/^\/*/, `${new URL(opened.url).origin}/`);
     if (!url || !propstat?.prop) return [];
     const { type, size, lastmod } = prepareFileFromProps(propstat.prop, url);
     const folder = type === 'directory';
@@ -91,13 +92,13 @@ const listFtp: Lister = async ({ ftp }, { url }, signal) => {
   const own = url.endsWith('/') ? null : await ftp.facts(url, signal);
   if (own && own.bytes !== null) return oneFile({ url, folder: false, bytes: own.bytes, modified: own.modified });
   const entries = (await ftp.list(asFolder(url), signal))
-    .filter(({ name, isFile, isDirectory }) => (isFile || isDirectory) && !/^\.\.?$|[/\0\r\n]/.test(name))
-    .map(({ name, isDirectory: folder, size, modifiedAt, rawModifiedAt }) => ({
+    .filter(({ name }) => !/^\.\.?$|[/\0\r\n]/.test(name))
+    .map(({ name, isDirectory: folder, isFile, size, modifiedAt, rawModifiedAt }) => ({
       url: asFolder(url) + escapeBytes(name) + (folder ? '/' : ''),
       folder,
-      bytes: folder ? null : size,
+      bytes: isFile ? size : null,
       modified: modifiedAt?.getTime() ?? null,
-      ...(!modifiedAt && { row: `${size} ${rawModifiedAt}` }),
+      ...(!(modifiedAt && isFile) && { row: `${size} ${rawModifiedAt}` }),
     }));
   return inFolder(asFolder(url), entries);
 };
@@ -114,13 +115,26 @@ export const startOf = (line: Line, { address, within }: ServerTask): string => 
 export const list = (line: Line, task: ServerTask, wanted: Wanted, signal: AbortSignal): Promise<Listing> =>
   LISTERS[task.protocol](line, wanted, signal);
 
-/** For an entry that has only a `row`. */
-export async function factsOf(line: Line, task: ServerTask, entry: Entry, signal: AbortSignal): Promise<Facts> {
-  if (task.protocol === 'ftp') return line.ftp.facts(entry.url, signal);
+/** For an entry that has only a `row`. It may turn out to be a folder. */
+export async function factsOf(
+  line: Line,
+  task: ServerTask,
+  entry: Entry,
+  signal: AbortSignal,
+): Promise<Facts & { folder: boolean }> {
+  if (task.protocol === 'ftp')
+    return line.ftp
+      .facts(entry.url, signal)
+      .then((facts) => ({ ...facts, folder: (facts.bytes ?? entry.bytes) === null }));
   using opened = await line.web
     .open(entry, null, signal, { method: 'HEAD' })
     .catch(() => line.web.open(entry, null, signal));
-  return { bytes: opened.bytes, modified: opened.modified, version: opened.version };
+  return {
+    bytes: opened.bytes,
+    modified: opened.modified,
+    version: opened.version,
+    folder: opened.url === asFolder(entry.url),
+  };
 }
 
 export const entryName = ({ url }: Wanted): string => lastPartOf(url);

@@ -4,10 +4,10 @@ import { hasCode, toProblem, YaguraError } from '../../common/errors.ts';
 import { takesFacts, takesKind, takesWords } from '../filter.ts';
 import type { Offer } from '../item.ts';
 import type { Line } from '../line.ts';
-import { foldersOf, unescaped } from '../naming.ts';
-import { type Facts, mayPass, nameOf, shownOf, type Wanted } from '../net/remote.ts';
+import { endingOf, foldersOf, unescaped } from '../naming.ts';
+import { type Facts, nameOf, shownOf, type Wanted } from '../net/remote.ts';
 import type { Search } from '../search.ts';
-import { type Entry, entryName, factsOf, list, startOf } from './listing.ts';
+import { asFolder, type Entry, entryName, factsOf, list, startOf } from './listing.ts';
 
 /** What a server said of a file when its row in the listing was that. It spares asking about each at every look. */
 export type Remembered = Map<string, { row: string; facts: Facts }>;
@@ -18,8 +18,10 @@ interface Found extends Entry {
   top: string;
 }
 
+/** With those that have been fetched. */
+const MOST_LISTED = 10 * DOWNLOAD_LIMITS.files;
 /** The names under which files are written until they are whole. */
-const UNFINISHED = /^\.|\.(part|partial|filepart|tmp|crdownload)$|_$/i;
+const UNFINISHED = /^\.|\.(part|partial|filepart|tmp|crdownload|\w+_)$/i;
 
 /** One look at a server's folder, which offers what is new and has stopped growing. */
 export class Look {
@@ -27,6 +29,7 @@ export class Look {
   readonly #task: ServerTask;
   readonly #search: Search;
   readonly #remembered: Remembered;
+  readonly #asked = new Set<string>();
 
   constructor(line: Line, task: ServerTask, search: Search, remembered: Remembered) {
     [this.#line, this.#task, this.#search, this.#remembered] = [line, task, search, remembered];
@@ -44,7 +47,12 @@ export class Look {
     if (settleSeconds === 0 || fresh.length === 0) return;
     await setTimeout(settleSeconds * 1000, undefined, { signal: search.signal });
     for (const [from, files] of Map.groupBy(fresh, (found) => found.from)) {
-      const now = new Map((await this.#list(from)).entries.map((entry) => [entry.url, entry]));
+      const now = new Map(
+        (await this.#list(from).catch((error: unknown) => this.#passOver(error)))?.entries.map((entry) => [
+          entry.url,
+          entry,
+        ]),
+      );
       for (const found of files) {
         const again = now.has(found.url) && (await this.#exact(now.get(found.url)!, false));
         if (again && this.#keyOf(again) === this.#keyOf(found)) search.offer([this.#offerOf(found)]);
@@ -57,7 +65,12 @@ export class Look {
     return this.#search.patiently(() => list(this.#line, this.#task, wanted, this.#search.signal));
   }
 
-  /** A folder that cannot be read costs only itself. */
+  /** A folder or file that cannot be read costs only itself, for as long as the server is there. */
+  #passOver(error: unknown): undefined {
+    if (hasCode(error, 'no-host', 'unreachable', 'download-refused') || this.#search.signal.aborted) throw error;
+    if (!hasCode(error, 'download-missing')) this.#search.problem(toProblem(error));
+  }
+
   async #walk(): Promise<Found[]> {
     const [{ filter, picked, depth: most }, search] = [this.#task, this.#search];
     const folders = [{ from: { url: startOf(this.#line, this.#task) } as Wanted, depth: 0 }];
@@ -65,25 +78,27 @@ export class Look {
     let top = '';
     for (const { from, depth } of folders) {
       const listing = await this.#list(from).catch((error: unknown) => {
-        if (depth === 0 || mayPass(error) || search.signal.aborted) throw error;
-        search.problem(toProblem(error));
+        if (depth === 0) throw error;
+        this.#passOver(error);
       });
       if (!listing?.url.startsWith((top ||= listing.url)) || seen.size === seen.add(listing.url).size) continue;
       search.pageRead();
       for (const entry of listing.entries) {
         const name = entryName(entry);
         const isChosen = chosen?.has(entry.url) ?? (entry.url === from.url || !UNFINISHED.test(name));
-        if (entry.folder && isChosen && depth < most) folders.push({ from: entry, depth: depth + 1 });
-        const isWanted =
-          !entry.folder && isChosen && takesKind(filter, name, '', []) && takesWords(filter, unescaped(entry.url));
-        const exact = isWanted && (await this.#exact(entry, true));
-        if (exact && takesFacts(filter, exact)) found.push({ ...exact, from, top });
+        const isWanted = takesKind(filter, name, '', []) && takesWords(filter, unescaped(entry.url));
+        const exact =
+          !isChosen || entry.folder ? entry : isWanted || endingOf(name) === '' ? await this.#exact(entry, true) : null;
+        if (isChosen && exact?.folder && depth < most)
+          folders.push({ from: { ...exact, url: asFolder(exact.url) }, depth: depth + 1 });
+        if (isChosen && isWanted && exact?.folder === false && takesFacts(filter, exact))
+          found.push({ ...exact, from, top });
       }
-      if (found.length > DOWNLOAD_LIMITS.files)
-        throw new YaguraError('download-limit', { limit: DOWNLOAD_LIMITS.files });
+      if (found.length > MOST_LISTED) throw new YaguraError('download-limit', { limit: MOST_LISTED });
       if (folders.length > DOWNLOAD_LIMITS.pages)
         throw new YaguraError('download-limit', { limit: DOWNLOAD_LIMITS.pages });
     }
+    for (const url of this.#remembered.keys()) if (!this.#asked.has(url)) this.#remembered.delete(url);
     return found;
   }
 
@@ -91,6 +106,7 @@ export class Look {
   async #exact(entry: Entry, mayRemember: boolean): Promise<Entry | null> {
     const [{ url, row }, search] = [entry, this.#search];
     if (row === undefined) return entry;
+    this.#asked.add(url);
     const old = mayRemember ? this.#remembered.get(url) : undefined;
     const isSettled = (known: Entry) =>
       search.knows(this.#keyOf(known)) ||
@@ -102,8 +118,7 @@ export class Look {
       this.#remembered.set(url, { row, facts });
       return { ...entry, ...facts };
     } catch (error) {
-      if (mayPass(error) || search.signal.aborted) throw error;
-      if (!hasCode(error, 'download-missing')) search.problem(toProblem(error));
+      this.#passOver(error);
       return null;
     }
   }

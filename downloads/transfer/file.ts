@@ -4,7 +4,7 @@ import type { EpochMs } from '../../common/time/units.ts';
 import { isPage, isPlaylist, takesFacts, takesKind, typeOfName } from '../filter.ts';
 import { type FileRequest, Unwanted, type Work } from '../item.ts';
 import type { Line } from '../line.ts';
-import { endingOf, fileNameOf, isScript, pathFor, publish, withEnding } from '../naming.ts';
+import { endingOf, essenceOf, fileNameOf, isScript, pathFor, publish, withEnding } from '../naming.ts';
 import { nameOf, type Opened, type Stretch } from '../net/remote.ts';
 import type { HlsResume } from './hls.ts';
 import { type FileResume, Parts, resumable } from './parts.ts';
@@ -15,8 +15,14 @@ const BRIEF_BYTES = 1 << 20;
 function judge(line: Line, request: FileRequest, opened: Opened, name: string): void {
   const [{ filter }, { type }, address] = [line.task, opened, nameOf(request.url)];
   if (type.startsWith('multipart/')) throw new YaguraError('download-endless', { address });
-  if (isPage(type) && !/^s?html?$/.test(endingOf(name)) && !isScript(name))
+  const isMedia = /^(video|image|audio)\//.test(typeOfName(name)) && !isPlaylist(name, type);
+  const isForPeople = /^s?html?$/.test(endingOf(name)) || isScript(name);
+  if ((isPage(type) && !isForPeople) || (isMedia && essenceOf(type) === 'application/json'))
     throw new YaguraError('download-page', { address });
+  if (isPage(type) && !request.named && !takesKind(filter, name, type, line.usualTypes))
+    throw new Unwanted({ code: 'download-page', values: { address } });
+  if ((opened.bytes ?? 0) > (request.bytes ?? Infinity))
+    throw new Unwanted({ code: 'still-growing', values: { address } });
   const facts = isPlaylist(name, type) ? { ...opened, bytes: null } : opened;
   if (!takesKind(filter, name, type, request.named ? [] : line.usualTypes) || !takesFacts(filter, facts))
     throw new Unwanted();
@@ -66,7 +72,7 @@ export async function fetchFile(line: Line, request: FileRequest, work: Work<Fil
   if (!resume) work.keep(null, part, (opened.bytes ?? Infinity) < BRIEF_BYTES && !work.resume);
   const means = { ...line.limits, reopen: open, mostBytes: task.filter.mostBytes ?? Infinity };
   const bytes = await new Parts(part, opened, resume, work, means).fetch();
-  // The server has stated one length in its listing and another in its answer, or the file has grown since.
+  // Where the answer states no length, only the listing's shows that it was cut short.
   if (bytes < (request.bytes ?? 0)) throw new YaguraError('download-length', { address: nameOf(request.url) });
   return await finish(part, name, bytes, opened.modified);
 }

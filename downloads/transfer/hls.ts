@@ -23,6 +23,13 @@ export interface HlsResume {
 
 const MOST_SEGMENT_MB = 256;
 
+/** Transport packets, boxes, or sound with or without a tag. A server may give an error's text as if all were well. */
+const isSegment = (bytes: Buffer): boolean =>
+  (bytes[0] === 0x47 && bytes[188] === 0x47) ||
+  /^[\0-\x0f]...(ftyp|styp|sidx|moof|moov|emsg|prft|free)|^ID3|^\xff[\xe0-\xff]|^\x0bw/s.test(
+    bytes.toString('latin1', 0, 8),
+  );
+
 async function runsAt(
   line: Line,
   opened: Opened,
@@ -93,6 +100,7 @@ export async function fetchHls(
   let have = resume.sizes.reduce((sum, size) => sum + size, 0);
   for (const { nth, ...piece } of pieces.slice(resume.pieces)) {
     const bytes = await bytesOf(piece);
+    if (!isSegment(bytes)) throw new YaguraError('download-page', { address: nameOf(piece.url) });
     if ((have += bytes.length) > (line.task.filter.mostBytes ?? Infinity)) throw new Unwanted();
     await using file = await onDisk(open(pathOf(nth), 'a'));
     await onDisk(file.truncate(resume.sizes[nth] ?? 0).then(() => file.writeFile(bytes)));

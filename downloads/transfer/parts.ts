@@ -1,7 +1,8 @@
-import { type FileHandle, mkdir, open, stat, statfs } from 'node:fs/promises';
+import { type FileHandle, mkdir, open, stat } from 'node:fs/promises';
 import { uptime } from 'node:os';
 import { dirname } from 'node:path';
 import { YaguraError } from '../../common/errors.ts';
+import { spareOn } from '../../library/retention.ts';
 import { writeError } from '../../media/file.ts';
 import { Unwanted, type Work } from '../item.ts';
 import type { Gate, Throttle } from '../net/limits.ts';
@@ -86,7 +87,7 @@ export class Parts {
     }
     const keeper = setInterval(() => void this.#keep().catch(() => undefined), KEEP_MS);
     try {
-      if ((bytes ?? 0) > LEAST_PART_BYTES) await this.#checkRoom();
+      if ((bytes ?? 0) > LEAST_PART_BYTES) await this.#checkRoom(this.#left);
       await this.#fill();
       if (this.#means.durable)
         await this.#file.datasync().catch((error: unknown) => Promise.reject(diskError(path, error)));
@@ -106,23 +107,25 @@ export class Parts {
     return this.#parts.reduce((sum, { at, to }) => sum + to - at, 0);
   }
 
-  async #checkRoom(): Promise<void> {
-    const disk = await statfs(this.#path).catch(() => null);
-    if (disk?.blocks && disk.bavail * disk.bsize < this.#left) throw diskError(this.#path, { code: 'ENOSPC' });
+  /** The disk may be the one that cameras are recorded on. */
+  async #checkRoom(bytes: number): Promise<void> {
+    if (((await spareOn(this.#path)) ?? Infinity) < bytes) throw diskError(this.#path, { code: 'ENOSPC' });
   }
 
   async #fill(): Promise<void> {
     const [{ signal }, own] = [this.#work, this.#take()];
-    const [failed, helpers] = [new AbortController(), new Set<Promise<unknown>>()];
+    const helpers = new Map<Promise<unknown>, AbortController>();
     let isRefused = !this.#first.ranged || this.#first.version === null;
     // Where the server allows no more connections, what those leave is fetched over the first.
     const spread = () => {
+      // Other downloads go before this one's extra connections.
+      if (this.#means.gate.isWaitedFor) helpers.values().next().value?.abort();
       for (let place; !isRefused && (this.#untaken ?? this.#widest) && (place = this.#means.gate.spare());) {
-        const held = place;
-        const helper: Promise<unknown> = this.#drain(AbortSignal.any([signal, failed.signal]), true)
-          .catch(() => (isRefused = true))
+        const [held, stop] = [place, new AbortController()];
+        const helper: Promise<unknown> = this.#drain(AbortSignal.any([signal, stop.signal]), true)
+          .catch(() => (isRefused ||= !stop.signal.aborted))
           .finally(() => (helpers.delete(helper), held[Symbol.dispose]()));
-        helpers.add(helper);
+        helpers.set(helper, stop);
       }
     };
     const spreading = setInterval(spread, KEEP_MS);
@@ -130,13 +133,15 @@ export class Parts {
       spread();
       if (own) await this.#pour(this.#first, own, signal);
       await this.#drain(signal, !isRefused && helpers.size > 0);
-      clearInterval(spreading);
-      await Promise.all(helpers);
+      while (helpers.size > 0) {
+        await Promise.race(helpers.keys());
+        await this.#drain(signal, false);
+      }
       await this.#drain(signal, false);
     } finally {
       clearInterval(spreading);
-      if (helpers.size > 0) failed.abort();
-      await Promise.all(helpers);
+      for (const stop of helpers.values()) stop.abort();
+      await Promise.all(helpers.keys());
     }
   }
 
@@ -219,6 +224,7 @@ export class Parts {
     }
     part.at += length;
     const { bytes } = this.#first;
+    if (bytes === null && part.at > LEAST_PART_BYTES) await this.#checkRoom(0);
     const have = bytes === null ? part.at : bytes - this.#left;
     this.#work.progress(have, bytes && have / bytes, length);
   }

@@ -24,6 +24,8 @@ interface Visit extends Start {
 
 /** Files of many sites go into a folder for each. */
 const NO_BASE = 'about:blank';
+/** The title of a server's own list of a folder, whose pictures are only icons. */
+const LISTING = /^(Index of|Directory listing for) \//;
 /** The links by which listings are sorted. */
 const SORTING = /\?(C=[NMSD]([;&]O=[AD])?|[NMSD]=[AD])$/;
 
@@ -148,7 +150,13 @@ export class Crawl {
       url,
       publicOnly,
     };
-    const offers = page.noFollow ? [] : page.links.flatMap((link) => this.#follow(link, page, from));
+    const isListing = LISTING.test(page.title);
+    const links =
+      page.noFollow && !visit.named ? [] : page.links.filter(({ kind }) => !isListing || kind !== 'picture');
+    const waited = this.#waiting.length;
+    const offers = links.flatMap((link) => this.#follow(link, page, from));
+    // A tree of folders has its files at the bottom, which must be reached before the site is given up.
+    if (isListing) this.#waiting.unshift(...this.#waiting.splice(waited));
     search.pageRead();
     this.#count(url, offers.length > 0);
     search.offer(offers);

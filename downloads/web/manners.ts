@@ -3,9 +3,8 @@ import robotsParser from 'robots-parser';
 import { hasCode, YaguraError } from '../../common/errors.ts';
 import { HOUR } from '../../common/time/units.ts';
 import { folded } from '../../library/statements.ts';
-import { unescaped } from '../naming.ts';
-import { isAtHost } from '../net/agents.ts';
-import { nameOf, readAll, type Wanted } from '../net/remote.ts';
+import { lastPartOf, unescaped } from '../naming.ts';
+import { nameOf, readAll, SILENCE_MS, type Wanted } from '../net/remote.ts';
 import { type Asking, USER_AGENT, type Web } from '../net/web.ts';
 
 interface Rules {
@@ -18,15 +17,31 @@ const PUBLIC_PAUSE_SECONDS = 1;
 const MOST_DELAY_SECONDS = 60;
 const MOST_RULES_MB = 1;
 
-/** An entry that looks like a host's name bars that host and those below it, and any other every address that has it. */
+const readLists = new WeakMap<string[], { names: Set<string>; parts: string[] }>();
+
+/** An entry such as `a.example` or `banner.gif` bars that host, those below it and files of that name. Any other bars every address that has it. */
 export function isBlocked(url: string, blocked: string[]): boolean {
-  return blocked.some((entry) => {
-    const host = /^(?:https?:\/\/)?(?:\*\.)?([^\s/:?]+\.[^\s/:?]+)\/?$/i.exec(folded(entry))?.[1];
-    const ascii = host && URL.parse(`http://${host}`)?.hostname;
-    return ascii
-      ? isAtHost(new URL(url).hostname, ascii)
-      : folded(unescaped(url)).includes(folded(unescaped(entry)).replace(/^https?:/, ''));
-  });
+  if (blocked.length === 0) return false;
+  if (!readLists.has(blocked)) {
+    const hosts = blocked.map(
+      (entry) => /^(?:https?:\/\/)?(?:\*\.)?([^\s/:?.]+\.[^\s/:?]+)\/?$/i.exec(folded(entry))?.[1],
+    );
+    const parts = blocked.filter((_, i) => !hosts[i]).map((entry) => folded(unescaped(entry)).replace(/^https?:/, ''));
+    readLists.set(blocked, {
+      parts,
+      names: new Set(hosts.flatMap((host) => (host ? [host, URL.parse(`http://${host}`)?.hostname ?? host] : []))),
+    });
+  }
+  const [{ names, parts }, text, labels] = [
+    readLists.get(blocked)!,
+    folded(unescaped(url)),
+    new URL(url).hostname.replace(/\.$/, '').split('.'),
+  ];
+  return (
+    labels.some((_, i) => names.has(labels.slice(i).join('.'))) ||
+    names.has(folded(lastPartOf(url))) ||
+    parts.some((part) => text.includes(part))
+  );
 }
 
 /** What a visitor owes to sites: their robots.txt (RFC 9309), and a pause between requests. */
@@ -60,7 +75,12 @@ export class Manners {
       this.#sites.set(origin, site);
       site.rules.catch(() => this.#sites.delete(origin));
     }
-    const rules = await site.rules;
+    const { promise, resolve, reject } = Promise.withResolvers<Rules>();
+    const leave = () => reject(signal.reason);
+    signal.throwIfAborted();
+    signal.addEventListener('abort', leave);
+    site.rules.then(resolve, reject);
+    const rules = await promise.finally(() => signal.removeEventListener('abort', leave));
     if (rules.isDisallowed(url, USER_AGENT)) throw new YaguraError('robots-refused', { address: nameOf(url) });
     const own = this.#pauseSeconds ?? (this.#web.isPublic(url) ? PUBLIC_PAUSE_SECONDS : 0);
     const pauseMs = 1000 * Math.max(own, Math.min(rules.getCrawlDelay(USER_AGENT) ?? 0, MOST_DELAY_SECONDS));
@@ -73,7 +93,7 @@ export class Manners {
   /** A site with no such file allows all. One that fails to give it allows nothing for now. */
   async #read(wanted: Wanted): Promise<Rules> {
     try {
-      using opened = await this.#web.open(wanted, null, new AbortController().signal);
+      using opened = await this.#web.open(wanted, null, AbortSignal.timeout(SILENCE_MS));
       return parseRules(wanted.url, new TextDecoder().decode(await readAll(opened, MOST_RULES_MB)));
     } catch (error) {
       const isAbsent =

@@ -1,6 +1,6 @@
 import sniffEncoding from 'html-encoding-sniffer';
-import { Parser } from 'htmlparser2';
 import { decodeText } from '../../media/text.ts';
+import { readTags } from './tags.ts';
 
 export interface Link {
   url: string;
@@ -40,9 +40,15 @@ export function decodePage(bytes: Uint8Array, type: string): string {
   }
 }
 
+/** An address may have commas in it, so only one at its end or after its size ends an entry. */
 function largestOf(set = ''): string | undefined {
-  const sized = [...set.matchAll(/([^\s,]\S*?)(?:\s+([\d.]+)[wx]\s*)?(?:,(?=\s|(?<=[wx],))|\s*$)/g)];
-  return sized.sort((a, b) => Number(b[2] ?? 1) - Number(a[2] ?? 1))[0]?.[1];
+  const all: { address: string; size: number }[] = [];
+  for (const word of set.replace(/(\s[\d.]{1,8}[wx]),/g, '$1 ').split(/\s+/)) {
+    const size = /^([\d.]{1,8})[wx]$/.exec(word)?.[1];
+    if (size && all.length > 0) all.at(-1)!.size = Number(size);
+    else if (word.replace(/^,|,$/g, '')) all.push({ address: word.replace(/^,|,$/g, ''), size: 1 });
+  }
+  return all.sort((a, b) => b.size - a.size)[0]?.address;
 }
 
 export function readPage(html: string, url: string): Page {
@@ -50,6 +56,7 @@ export function readPage(html: string, url: string): Page {
   const at = {
     base: url,
     hasBase: false,
+    hasTitle: false,
     inside: '',
     anchor: undefined as Link | undefined,
     last: undefined as Link | undefined,
@@ -93,16 +100,17 @@ export function readPage(html: string, url: string): Page {
     } else if (tag === 'source') add(source ?? largest(), at.video ? 'video' : 'picture', title, type);
   };
   const ontext = (text: string) => {
-    if (at.inside === 'title' && !page.links[0]?.text && page.title.length < MOST_TEXT) page.title += text;
+    if (at.inside === 'title' && !at.hasTitle && page.title.length < MOST_TEXT) page.title += text;
     else if (at.anchor) at.anchor.text += at.anchor.text.length < MOST_TEXT ? text : '';
     else if (at.last && at.last.after.length < MOST_TEXT) at.last.after += text;
   };
   const onclosetag = (tag: string) => {
     at.inside = '';
+    at.hasTitle ||= tag === 'title';
     if (tag === 'a' || tag === 'area') at.anchor = undefined;
     if (tag === 'video' || tag === 'audio') at.video = false;
   };
-  new Parser({ onopentag, ontext, onclosetag }).end(html);
+  readTags(html, { open: onopentag, text: ontext, close: onclosetag });
   for (const link of page.links) {
     Object.assign(link, { text: tidy(link.text), after: tidy(link.after) });
     if (link.kind === 'link' && NEXT.test(link.text.normalize('NFKC').toLowerCase())) link.kind = 'next';

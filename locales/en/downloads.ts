@@ -31,6 +31,7 @@ export const downloads = {
     'fetch-none': 'No file was found to fetch. Check the address and the filters, or follow links with --depth.',
     'fetch-known': 'Fetched before, and left out: {{files}}. Add --force to fetch them again.',
     depth: "How many links away a page may be, or how deep a server's subfolder",
+    keyword: 'Words to search for. Give it again for another search',
   },
   'download-page': {
     queue: 'Queue',
@@ -246,5 +247,6 @@ export const downloads = {
     'nothing-to-join': "Tick the clips among the downloads' results first. Joining needs at least two.",
     'notice-failed': 'No e-mail could be sent through {{address}}: {{cause}}',
     'notice-unset': 'Fill in where to send it first: a mail server and a recipient, or a webhook.',
+    'hls-changes': 'The pictures of {{address}} change their coding part way, so they cannot be one MP4.',
   },
 };

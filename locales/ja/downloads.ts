@@ -32,6 +32,7 @@ export const downloads = {
       'ダウンロードするファイルが見つかりません。アドレスと条件を確認するか、--depth でリンクをたどってください。',
     'fetch-known': 'ダウンロード済みのため {{files}} 件を省きました。再取得するには --force を付けてください。',
     depth: 'たどるリンク、またはサーバーのサブフォルダーの深さ',
+    keyword: '検索する語句（複数回指定すると別々に検索します）',
   },
   'download-page': {
     queue: 'キュー',
@@ -250,5 +251,6 @@ export const downloads = {
     'nothing-to-join': '先にダウンロードの結果でクリップを選んでください。結合には 2 つ以上必要です。',
     'notice-failed': '{{address}} からメールを送信できませんでした: {{cause}}',
     'notice-unset': '先に送信先（メールサーバーと宛先、または Webhook）を入力してください。',
+    'hls-changes': '{{address}} は途中で映像の符号化方式が変わるため、1 つの MP4 にできません。',
   },
 };

@@ -78,10 +78,7 @@ export function withFetching(command: Command, words: Translator): Command {
     .option('--pages <n>', t('download.pages'), read.whole(1, DOWNLOAD_LIMITS.pages))
     .option('--pause <seconds>', t('download.pauseSeconds'), seconds(600))
     .option('-i, --input <file>', t('download.addressFile'), absolute)
-    .option('--keyword <words>', t('download.keywords'), (text: string, earlier?: string[]) => [
-      ...(earlier ?? []),
-      text,
-    ])
+    .option('--keyword <words>', t('cli.keyword'), (text: string, earlier?: string[]) => [...(earlier ?? []), text])
     .option('--keywords <file>', t('download.keywordFile'), absolute)
     .option('--search <url>', t('download.service'))
     .addOption(new Option('--server <kind>', t('cli.server')).choices(['http', 'webdav', 's3']))

@@ -31,6 +31,10 @@ async function tasksOf(addresses: string[], options: FetchOptions): Promise<Netw
   for (const name of ['join', 'settle', 'region', 'list'] as const)
     if (options[name] !== undefined && servers.length === 0)
       throw new YaguraError('option-needs', { name: `--${name}`, other: '--server' });
+  const hasWeb = pages.length > 0 || servers.length === 0 || (input ?? keyword ?? keywords) !== undefined;
+  for (const name of ['scope', 'pause', 'pages', 'emptyPages', 'search'] as const)
+    if (options[name] !== undefined && !hasWeb)
+      throw new YaguraError('option-conflict', { name: `--${name.replace('P', '-p')}`, other: '--server' });
   const { ext: endings, type: types, minSize: leastBytes, maxSize: mostBytes, since, until, all, any, none } = options;
   const shared = {
     ...options,
@@ -42,9 +46,7 @@ async function tasksOf(addresses: string[], options: FetchOptions): Promise<Netw
   };
   const web = { addresses: pages, addressFile: input, keywords: keyword, keywordFile: keywords, service: search };
   const tasks = [
-    ...(pages.length > 0 || servers.length === 0 || (input ?? keyword ?? keywords)
-      ? [{ ...shared, ...web, kind: 'web', nextPages: options.next, pauseSeconds: options.pause }]
-      : []),
+    ...(hasWeb ? [{ ...shared, ...web, kind: 'web', nextPages: options.next, pauseSeconds: options.pause }] : []),
     ...servers.map((address) => {
       const protocol = /^\W*ftp/i.test(address) ? 'ftp' : (server ?? 'http');
       return { ...shared, kind: 'server', address, protocol, settleSeconds: options.settle ?? SETTLE_SECONDS };
@@ -137,7 +139,7 @@ export async function fetchAll(
       if (!json && files.length > 0) console.log(files.map(({ path }) => oneLine(path)).join('\n'));
     }
     if (!json && !watch) for (const note of all.notes) console.log(note);
-    for (const problem of all.problems) console.error(`yagura: ${problem}`);
+    for (const problem of new Set(all.problems)) console.error(`yagura: ${problem}`);
     if (!watch || !(await setTimeout(watch * 1000, true, { signal: stop.signal }).catch(() => false))) break;
   }
   const clips = all.files.map(({ path }) => path).filter((path) => typeOfName(path).startsWith('video/'));

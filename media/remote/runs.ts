@@ -47,6 +47,7 @@ export async function joinRuns(runs: Run[], path: string, name: string): Promise
   using held = new DisposableStack();
   let output: Remuxer | undefined;
   let hasSound = false;
+  let coding: string | undefined;
   const begins: number[] = [];
   for (const run of runs) {
     await using open = new AsyncDisposableStack();
@@ -56,6 +57,9 @@ export async function joinRuns(runs: Run[], path: string, name: string): Promise
     const video = main.context.streams.find(isVideo);
     if (!video) throw new YaguraError('not-video', { file: name });
     const sound: Stream | undefined = !output || hasSound ? other.context.streams.find(isSound) : undefined;
+    // A transport stream says what its pictures are like at each keyframe, and an MP4 only once.
+    const own = `${video.codecpar.codecId} ${main.format === 'mov' ? video.codecpar.extradata?.toString('hex') : ''}`;
+    if ((coding ??= own) !== own) throw new YaguraError('hls-changes', { address: name });
     hasSound ||= sound !== undefined;
     output ??= held.use(new Remuxer(path, 'mp4', sound ? [video, sound] : [video]));
     begins.push(output.endMs);

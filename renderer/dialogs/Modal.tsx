@@ -34,6 +34,7 @@ export function Modal({ title, size, actions, onSubmit = closeDialog, onCancel =
           data-size={size}
           aria-describedby={undefined}
           onOpenAutoFocus={focusFirstField}
+          onInteractOutside={(event) => (event.target as Element).closest('.notices') && event.preventDefault()}
         >
           <form
             onSubmit={(event) => {

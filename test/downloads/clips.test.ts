@@ -84,14 +84,20 @@ describe.concurrent('clips from servers', () => {
     const { folder } = await queue.fetch({ addresses: [list('gap.m3u8', piece(0, 0) + piece(3, 6))] });
     const kept = [...steadyStamps(50), ...steadyStamps(50, 25, 6000)];
     expect([await stampsIn(join(folder, 'gap.mp4')), await timesIn(join(folder, 'gap.mp4'))]).toEqual([kept, kept]);
+    save('piece8.ts', '{"error": "expired"}', root);
     const drm = list(
       'drm.m3u8',
       `#EXT-X-KEY:METHOD=SAMPLE-AES,URI="skd://a",KEYFORMAT="com.apple.streamingkeydelivery"\n${piece(0, 0)}`,
     );
     const refused = await queue.fetch({
-      addresses: [drm, list('live.m3u8', piece(0, 0), ''), list('hole.m3u8', piece(0, 0) + piece(9, 2))],
+      addresses: [
+        drm,
+        list('live.m3u8', piece(0, 0), ''),
+        list('hole.m3u8', piece(0, 0) + piece(9, 2)),
+        list('text.m3u8', piece(0, 0) + piece(8, 2)),
+      ],
     });
-    expect(refused.failed.sort()).toEqual(['download-missing', 'hls-live', 'hls-protected']);
+    expect(refused.failed.sort()).toEqual(['download-missing', 'download-page', 'hls-live', 'hls-protected']);
     expect(refused.files).toEqual([]);
   });
 

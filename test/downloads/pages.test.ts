@@ -111,6 +111,27 @@ describe.concurrent('downloads from web pages', () => {
     expect((await queue.fetch({ addresses: [site.url] })).failed).toEqual(['page-too-large']);
   });
 
+  test("a listing's icons are left, its deep files are reached, and a robots.txt that never comes does not hold up a pause", async ({
+    expect,
+  }) => {
+    const days = Array.from({ length: 9 }, (_, day) => `${day}/`);
+    using site = await scriptedSite(({ url }, response) => {
+      const names = { 2: days, 3: ['cam/'], 4: ['a.mp4'] }[url.split('/').length];
+      response
+        .writeHead(200, { 'content-type': url.endsWith('/') ? 'text/html' : 'video/mp4' })
+        .end(`<title>Index of ${url}</title><img src=/icon.gif>${links(...names)}`);
+    });
+    using stalled = await scriptedSite({ '/': links('a.mp4'), '/robots.txt': () => undefined });
+    await using queue = ownQueue();
+    expect((await queue.fetch({ addresses: [site.url], depth: 2, emptyPages: 5 })).names).toEqual(
+      days.map((day) => `${day}cam/a.mp4`),
+    );
+    await queue.start({ addresses: [stalled.url] });
+    await expect.poll(stalled.paths).toContain('/robots.txt');
+    await queue.api.steerDownloads('pause', {});
+    expect((await queue.api.downloads()).counts.paused).toBe(1);
+  });
+
   test('files are chosen by size, date and words, and the block list lasts', async ({ expect }) => {
     const names = ['small', 'large', 'old', 'gate', 'gate-test', 'ads/gate', 'till'].map((name) => `${name}.mp4`);
     const root = tree({

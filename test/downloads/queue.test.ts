@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { readFileSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { describe, test } from 'vitest';
 import { freePort, webServer } from '../../bench/instruments/nginx.ts';
 import {
@@ -102,6 +103,8 @@ describe.concurrent('the download queue', () => {
       '/chunks.mp4': raw('200 OK\r\nTransfer-Encoding: chunked', Buffer.from('3\r\nabc\r\n')),
       '/long.mp4': raw('206 Part\r\nContent-Range: bytes 0-99/100', noise(3000)),
       '/elsewhere.mp4': raw('206 Part\r\nContent-Range: bytes 50-99/100', noise(50)),
+      '/json.mp4': raw('200 OK\r\nContent-Type: application/json', Buffer.from('{}')),
+      '/unsized.mp4': raw('206 Part\r\nContent-Range: bytes 0-99/*', noise(100)),
       '/wall.mp4': '<form>Log in</form>',
       '/live.mp4': raw('200 OK\r\nContent-Type: multipart/x-mixed-replace', noise()),
       '/round.mp4': redirect('/round.mp4'),
@@ -114,6 +117,8 @@ describe.concurrent('the download queue', () => {
       long: 'length',
       elsewhere: 'length',
       wall: 'page',
+      json: 'page',
+      unsized: 'length',
       live: 'endless',
       round: 'redirects',
       file: 'failed',
@@ -163,6 +168,21 @@ describe.concurrent('the download queue', () => {
         .map(({ path, range }) => path + range)
         .sort(),
     ).toEqual([`/a.mp4bytes=${kept}-`, '/b.mp4bytes=0-']);
+  });
+
+  test('unpacks what a server has packed unasked, and a large file gives its extra connections up to others', async ({
+    expect,
+  }) => {
+    const [large, small] = [noise(16 * MB), noise()];
+    using site = await scriptedSite({
+      '/large.mp4': (...both) => sendRange(...both, large, { most: 1, stalls: true }),
+      '/a.mp4': (_, response) => response.writeHead(200, { 'content-encoding': 'gzip' }).end(gzipSync(small)),
+    });
+    await using queue = ownQueue();
+    await queue.api.saveDownloadSettings({ ...(await queue.api.downloads()).settings, connections: 2 });
+    await queue.start({ addresses: [`${site.url}/large.mp4`] });
+    await until(() => site.requests.length === 2);
+    expect((await queue.fetch({ addresses: [`${site.url}/a.mp4`] })).hashes).toEqual({ 'a.mp4': hashOf(small) });
   });
 
   test('keeps to its connections and its rate, across tasks', async ({ expect }) => {

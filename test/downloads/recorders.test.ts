@@ -5,7 +5,7 @@ import { codedFrames } from '../../bench/instruments/hikvision.ts';
 import { recorderTaskSchema } from '../../common/api/download-tasks.ts';
 import { USUAL_STORAGE } from '../../common/api/recorder.ts';
 import { DAY, MINUTE } from '../../common/time/units.ts';
-import { daysOf } from '../../downloads/recorders/windows.ts';
+import { windowsOf } from '../../downloads/recorders/windows.ts';
 import { nextRun } from '../../downloads/tasks.ts';
 import { namesIn, noise, pythonServer, scriptedSite } from '../support/downloads.ts';
 import { save } from '../support/files.ts';
@@ -189,7 +189,11 @@ test('a daily run keeps its hour across summer time, and one that was missed is 
   const task = { kind: 'recorder', dailyAt: '04:00', daysBack: 1, untilToday: false };
   const [savedAt, ranAt, now] = ['2026-03-01T00:00Z', '2026-03-28T03:00:01Z', '2026-03-31T10:00Z'].map(Date.parse);
   expect(new Date(nextRun({ task, savedAt, triedAt: ranAt })).toISOString()).toBe('2026-03-29T02:00:00.000Z');
-  const days = (own, since) => daysOf({ ...task, ...own }, since, now).map((day) => day.getDate());
+  const days = (own, since) =>
+    windowsOf({ ...task, ...own }, { from: '22:00', to: '06:00' }, since, now).map(({ from }) =>
+      new Date(from).getDate(),
+    );
+  expect(days({ daysBack: 0 }, Date.parse('2026-03-30T02:00Z'))).toEqual([29, 30, 31]);
   expect([
     days({}, ranAt),
     days({}, null),

@@ -3,7 +3,7 @@ import { appendFileSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'vitest';
 import { webServer } from '../../bench/instruments/nginx.ts';
-import { serverTaskSchema } from '../../common/api/download-tasks.ts';
+import { serverTaskSchema, taskSchema } from '../../common/api/download-tasks.ts';
 import {
   FTP_LOGIN,
   hashesIn,
@@ -150,6 +150,66 @@ describe.concurrent('downloads from servers', () => {
     const [{ bytes }] = (await queue.api.downloads()).downloads;
     expect((await queue.fetch({ ...task, ownCertificate: true, folder })).hashes).toEqual(hashesOf(files));
     await expect.poll(() => server.heard).toContainEqual({ command: 'REST', argument: String(bytes) });
+  });
+
+  test('a folder that fails or is barred costs only itself, and one with no slash is a folder', async ({ expect }) => {
+    const pages = { '/': ['admin/', 'bad/', 'cam_', 'a.mp4?dl=1'], '/cam_/': ['b.mp4'] };
+    using site = await scriptedSite(({ url, headers }, response) => {
+      if (!headers.authorization || url === '/admin/')
+        response.writeHead(401, { 'www-authenticate': 'Basic realm="a"' }).end();
+      else if (url === '/bad/' || url === '/cam_')
+        response.writeHead(url === '/bad/' ? 501 : 301, { location: '/cam_/' }).end();
+      else if (pages[url])
+        response
+          .writeHead(200, { 'content-type': 'text/html' })
+          .end(pages[url].map((name) => `<a href="${name}">`).join(''));
+      else response.end(url);
+    });
+    await using queue = ownQueue();
+    expect(await queue.fetch({ protocol: 'http', address: site.url, user: 'a', password: 'b' })).toMatchObject({
+      names: ['a.mp4', 'cam_/b.mp4'],
+      failed: ['download-login', 'download-failed'],
+    });
+  });
+
+  test('a saved job keeps its secrets from the page, and from a host that it is changed to', async ({ expect }) => {
+    await using queue = ownQueue();
+    using site = await scriptedSite(({ headers }, response) =>
+      response.writeHead(headers.authorization ? 200 : 401, { 'www-authenticate': 'Basic realm="a"' }).end('a'),
+    );
+    using other = await scriptedSite((_, response) =>
+      response.writeHead(401, { 'www-authenticate': 'Basic realm="a"' }).end(),
+    );
+    const { api } = queue;
+    const at = (path) => site.url.replace('//', '//me:my hush@') + path;
+    const given = {
+      kind: 'web',
+      folder: newFolder(),
+      user: 'all',
+      password: 'hush',
+      addresses: ['/a.mp4?key=hush1', '/a.mp4?key=hush2', '/b.mp4'].map(at),
+    };
+    const id = await api.saveDownloadTask(taskSchema.parse(given), null);
+    await api.saveDownloadSettings({ ...(await api.downloads()).settings, webhook: `${other.url}/hooks/hush` });
+    const state = await api.downloads();
+    const [{ task }] = state.tasks;
+    expect(
+      JSON.stringify([state, await api.testNotice('webhook', state.settings).catch(({ values }) => values)]),
+    ).not.toContain('hush');
+    await api.saveDownloadTask(
+      { ...task, addresses: [...task.addresses.map((each) => each.replace('b.mp4', 'c.mp4')), `${other.url}/d.mp4`] },
+      id,
+    );
+    await api.runDownloadTask(id, false);
+    await api.downloadOutcome(id);
+    const logins = ({ requests }) =>
+      requests
+        .flatMap(({ path, authorization }) => (authorization ? `${path} ${atob(authorization.slice(6))}` : []))
+        .sort();
+    expect([logins(site), logins(other)]).toEqual([
+      ['/a.mp4?key=hush1', '/a.mp4?key=hush2', '/c.mp4'].map((path) => `${path} me:my hush`),
+      ['/d.mp4 all:'],
+    ]);
   });
 
   test('a watched folder gives a file only once it has stopped growing, and again if it changes', async ({

@@ -51,7 +51,7 @@ test('footage is fetched from a page, a server and a recorder through the dialog
 
   await press('Results');
   await expect.poll(() => dialog.locator('img').count()).toBe(2);
-  await dialog.getByLabel('Tags').fill('red van');
+  await dialog.getByLabel('Tags, with').fill('red van');
   await dialog.getByLabel('Search names').fill('<i>shop');
   await expect.poll(() => dialog.getByRole('listitem').allInnerTexts()).toEqual(['gate_20260301_120000.mp4']);
   expect((await ctl('find-downloads', 'VAN')).files).toMatchObject([{ tags: ['red van'] }]);
