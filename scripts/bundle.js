@@ -6,7 +6,16 @@ import { build } from 'rolldown';
 import { build as buildPage } from 'vite';
 import { noticing, writeNotices } from './notices.js';
 
-const bundle = (options) => build({ ...options, plugins: [noticing()] });
+/** node-av's compiled part is its dependency and not Yagura's, so it has to be looked for from where node-av is installed. */
+const findingFfmpeg = {
+  name: 'node-av-binding',
+  transform: {
+    filter: { id: /node-av[\\/]dist[\\/]lib[\\/]binding\.js$/ },
+    handler: (code) => code.replaceAll('import.meta.url', "import.meta.resolve('node-av/lib')"),
+  },
+};
+
+const bundle = (options) => build({ ...options, plugins: [noticing(), findingFfmpeg] });
 
 rmSync('dist', { recursive: true, force: true });
 mkdirSync('dist');
