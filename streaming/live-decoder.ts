@@ -5,8 +5,7 @@ import { newFrame, newPacket } from '../media/av.ts';
 import { openVideoDecoder } from '../media/decode/frame-decoder.ts';
 import { decoderTrack, type LivePacket, type Tracks } from './packet.ts';
 
-/** With more than this waiting, a new keyframe is a way to the present. */
-const BACKLOG = { skipped: 12, most: 2000 };
+const MOST_WAITING = 2000;
 /** Each thread holds a picture back, so only pictures that one thread could not keep up with get more. */
 const THREADED_PIXELS = 1920 * 1088;
 
@@ -17,6 +16,8 @@ export type OnPicture = (frame: Frame, packet: LivePacket, behind: number) => Pr
 export class LiveDecoder {
   /** Skip the loop filter. */
   draft = false;
+  /** With more pictures than this waiting, a new keyframe is a way to the present. */
+  skipsBeyond = 12;
   readonly #name: string;
   readonly #onPicture: OnPicture;
   readonly #running: Promise<void>;
@@ -32,8 +33,8 @@ export class LiveDecoder {
   }
 
   push(packet: LivePacket): void {
-    if (packet.key && this.#waiting.length > BACKLOG.skipped) this.#waiting = [];
-    this.#awaitsKey = !packet.key && (this.#awaitsKey || this.#waiting.length > BACKLOG.most);
+    if (packet.key && this.#waiting.length > this.skipsBeyond) this.#waiting = [];
+    this.#awaitsKey = !packet.key && (this.#awaitsKey || this.#waiting.length > MOST_WAITING);
     if (this.#awaitsKey) return;
     this.#waiting.push(packet);
     this.#wake();

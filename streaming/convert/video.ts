@@ -11,6 +11,8 @@ import { LiveEncoder } from './live-encoder.ts';
 
 /** With more pictures than this waiting, they are only decoded, so as to get back to the present. */
 const MOST_BEHIND = 25;
+/** Files have no present, so their pictures are left out only where the processor is too slow for seconds on end. */
+const FROM_FILES = { mostBehind: 125, skipsBeyond: 175 };
 const MOST_HELD = 1000;
 
 /** The same sound, with the pictures as 8-bit 4:2:0 H.264. */
@@ -20,12 +22,13 @@ export class VideoConversion extends Conversion {
   readonly #decoder: LiveDecoder;
   readonly #encoder = new LiveEncoder();
   readonly #dewarper: Dewarper | undefined;
+  readonly #mostBehind: number;
   #tracks: { from: Tracks; to: Tracks } | undefined;
   /** Sound waits for the pictures that it goes with. */
   #held: LivePacket[] = [];
 
   /** It disposes of the dewarper. */
-  constructor(source: Lease<Stream>, name: string, dewarper?: Dewarper) {
+  constructor(source: Lease<Stream>, name: string, fromFiles: boolean, dewarper?: Dewarper) {
     super();
     this.#dewarper = dewarper;
     this.#decoder = new LiveDecoder(
@@ -33,6 +36,8 @@ export class VideoConversion extends Conversion {
       (...args) => this.#encode(...args),
       (error) => (this.problem = toProblem(error)),
     );
+    this.#mostBehind = fromFiles ? FROM_FILES.mostBehind : MOST_BEHIND;
+    if (fromFiles) this.#decoder.skipsBeyond = FROM_FILES.skipsBeyond;
     this.follow(source);
   }
 
@@ -47,7 +52,7 @@ export class VideoConversion extends Conversion {
   async #encode(frame: Frame, source: LivePacket, behind: number): Promise<void> {
     const heard = this.#held.filter(({ pts }) => pts <= source.pts);
     this.#held = this.#held.slice(heard.length);
-    if (behind > MOST_BEHIND || !this.active) return;
+    if (behind > this.#mostBehind || !this.active) return;
     await this.#dewarper?.load(0, frame, source.tracks.video);
     for (const { data, key } of await this.#encoder.encode(this.#dewarper?.draw() ?? frame, source.pts)) {
       if (key && this.#tracks?.from !== source.tracks) {

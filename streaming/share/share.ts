@@ -20,6 +20,8 @@ export interface ShareOptions {
   source: () => Lease<Hub>;
   /** When its source runs: from now on, from the first viewer on, or only while it has any. */
   runs: 'always' | 'once' | 'watched';
+  /** It plays files, whose viewers would rather wait for a picture than miss it. */
+  fromFiles?: boolean;
   /** Its pictures change codec, which RTSP cannot follow. */
   mixedVideo?: boolean;
   /** Every viewer gets what this makes of the pictures, and none the pictures themselves. */
@@ -65,7 +67,7 @@ export class Share {
     this.#original = new OnDemand(() => this.#open(), LINGER_MS);
     this.#withAac = new OnDemand(() => new SoundConversion(this.#original.lease()), LINGER_MS);
     this.#compatible = new OnDemand(
-      () => new VideoConversion(this.#withAac.lease(), this.name, options.newDewarper?.()),
+      () => new VideoConversion(this.#withAac.lease(), this.name, options.fromFiles ?? false, options.newDewarper?.()),
       LINGER_MS,
     );
     const counts = newCounts();

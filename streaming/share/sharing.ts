@@ -45,7 +45,7 @@ interface Tools {
   assets: string;
 }
 
-type Origin = Pick<ShareOptions, 'source' | 'runs' | 'mixedVideo'>;
+type Origin = Pick<ShareOptions, 'source' | 'runs' | 'fromFiles' | 'mixedVideo'>;
 
 const MOST_PICKED_BYTES = 64 << 20;
 
@@ -131,6 +131,7 @@ export class Sharing {
       return {
         source: own(filesInput(name, sources, loop, survey, this.#tools.opening)),
         runs: loop ? 'always' : 'once',
+        fromFiles: true,
         ...survey,
       };
     };

@@ -6,6 +6,8 @@ import { CELLS } from '../../bench/instruments/barcode.ts';
 import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
 import { commandOf, familyOf } from '../../bench/instruments/processes.ts';
 import { VirtualScreen } from '../../bench/instruments/virtual-screen.ts';
+import { Broadcast } from '../../streaming/broadcast.ts';
+import { VideoConversion } from '../../streaming/convert/video.ts';
 import { Hubs } from '../../streaming/hubs.ts';
 import { Sharing } from '../../streaming/share/sharing.ts';
 import { newFolder, save } from '../support/files.ts';
@@ -24,6 +26,7 @@ import {
   stepsOf,
   TONE_HERTZ,
   toneClip,
+  until,
   watch,
 } from '../support/streams.ts';
 import { yagura } from '../support/yagura.ts';
@@ -259,6 +262,21 @@ describe.concurrent('a share', () => {
     const seen = stamps.filter((ms) => ms !== undefined);
     expect([size, seen.at(-1) > seen[0], seen]).toEqual(['320x180', true, seen.toSorted((a, b) => a - b)]);
   });
+});
+
+test.concurrent('a conversion that falls behind keeps every picture of a file, and skips to the present of a stream', async ({ expect }) => {
+  await using share = await shared([RECORDER]);
+  using hub = watch(share.rtsp);
+  const pictures = await hub.gather(60);
+  const converted = async (fromFiles) => {
+    const [broadcast, made] = [new Broadcast({ ms: 0, bytes: Infinity }), []];
+    using conversion = new VideoConversion({ value: { broadcast }, [Symbol.dispose]() {} }, 'a', fromFiles);
+    conversion.broadcast.subscribe((packet) => made.push(packet));
+    for (const picture of pictures) broadcast.publish(picture);
+    await until(() => made.at(-1)?.pts === pictures.at(-1).pts);
+    return decodeStamps(made);
+  };
+  expect([await converted(true), await converted(false)]).toEqual([steadyStamps(60), steadyStamps(10, 25, 2000)]);
 });
 
 test('converts once for all viewers, and only while someone watches', async () => {
