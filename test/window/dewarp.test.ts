@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { FISHEYE_LENSES } from '../../common/dewarp/projection.ts';
 import { MOUNTS } from '../../common/dewarp/settings.ts';
 import { newFolder, save } from '../support/files.ts';
@@ -198,6 +198,21 @@ test("a rig's tiles are stitched on one clock, forward and back, by either rende
     await expect.poll(async () => worstMiss(await shown(), view, seenAt(0))).toBeLessThan(1.5);
     await commands('pause', 'rate 1');
   }
+});
+
+test('a paused picture is known to be on screen again when its dewarping is turned off', async () => {
+  await app.begin(newCamera('plain'));
+  await app.ctl('dewarp', 'ptz');
+  // The page gives up waiting for a picture after some seconds, which would hide that it never came.
+  await app.page.evaluate(() => {
+    const real = (window.realTimeout = setTimeout);
+    window.setTimeout = (then, ms) => real(then, ms >= 2000 ? 1e6 : ms);
+  });
+  onTestFinished(() => app.page.evaluate(() => void (window.setTimeout = window.realTimeout)));
+  let answered = false;
+  void app.ctl('dewarp', 'off').then(() => (answered = true));
+  await expect.poll(() => answered).toBe(true);
+  expect(await shown()).toMatchObject(SIZE);
 });
 
 test('a live fisheye is dewarped, with its circle found', async () => {

@@ -67,8 +67,10 @@ export class Output {
     return this.source !== null;
   }
 
+  /** Chromium presents a frame under the timestamp that its pixels were made with, whichever it is given later. */
   writeSource(): void {
-    this.write(new VideoFrame(this.source!, { timestamp: this.showing.stamp }));
+    this.showing = { ...this.showing, stamp: this.source!.timestamp };
+    this.write(this.source!.clone());
   }
 
   /** The track closes each frame that it takes. */
