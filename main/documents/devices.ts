@@ -83,7 +83,9 @@ function csvRows(text: string, file: string): Row[] {
     .map(({ record, info }) => ({
       line: first + info.lines,
       values: Object.fromEntries(
-        columns.flatMap((column, i) => (column && record[i]?.trim() ? [[column, valueOf(column, unguarded(record[i]))]] : [])),
+        columns.flatMap((column, i) =>
+          column && record[i]?.trim() ? [[column, valueOf(column, unguarded(record[i]))]] : [],
+        ),
       ),
     }));
 }
@@ -100,7 +102,14 @@ function jsonRows(text: string, file: string): Row[] {
   if (!Array.isArray(devices)) throw new YaguraError('not-device-list', { file });
   return devices.map((values: object | null, i) => ({
     line: i + 1,
-    values: Object.fromEntries(Object.entries(values ?? {}).filter(([, value]) => value !== null && value !== '').map(([name, value]: [string, unknown]) => [name, typeof value === 'string' ? valueOf(name as Column, value) : value])),
+    values: Object.fromEntries(
+      Object.entries(values ?? {})
+        .filter(([, value]) => value !== null && value !== '')
+        .map(([name, value]: [string, unknown]) => [
+          name,
+          typeof value === 'string' ? valueOf(name as Column, value) : value,
+        ]),
+    ),
   }));
 }
 

@@ -13,18 +13,26 @@ import { yagura } from '../support/yagura.ts';
 const app = sharedWindow();
 const press = (name, within = app.page) => within.getByRole('button', { name, exact: true }).click();
 const field = (name) => app.page.getByRole('dialog').getByLabel(name, { exact: true });
-const camerasOn = async (window = app) => Object.values(await window.stamps()).map((stamp) => Number(stamp.split('@')[0]));
+const camerasOn = async (window = app) =>
+  Object.values(await window.stamps()).map((stamp) => Number(stamp.split('@')[0]));
 
-test("an ONVIF camera is added, shows the stream that fits its tile, is recorded on motion, and its event plays that moment", async () => {
+test('an ONVIF camera is added, shows the stream that fits its tile, is recorded on motion, and its event plays that moment', async () => {
   using main = await scriptedCamera();
   using sub = await scriptedCamera({ frames: cameraFrames({ camera: 2 }) });
-  using device = await onvifCamera({ channels: [{ main: main.url, sub: sub.url }], login: { user: 'a', password: 'b' } });
+  using device = await onvifCamera({
+    channels: [{ main: main.url, sub: sub.url }],
+    login: { user: 'a', password: 'b' },
+  });
   const [{ page }, folder] = [app, newFolder()];
   await app.ctl('storage', 'folders', folder);
   await chooseFromMenu(page, 'Live', 'Add a camera or recorder…');
-  for (const [name, text] of Object.entries({ Address: device.host, 'User name': 'a', Password: 'wrong' })) await field(name).fill(text);
+  for (const [name, text] of Object.entries({ Address: device.host, 'User name': 'a', Password: 'wrong' }))
+    await field(name).fill(text);
   await press('Add');
-  await page.getByRole('alert').getByText(/password/).waitFor();
+  await page
+    .getByRole('alert')
+    .getByText(/password/)
+    .waitFor();
   await field('Password').fill('b');
   await press('Add');
   const row = page.getByRole('group', { name: 'Front gate' });
@@ -49,13 +57,18 @@ test("an ONVIF camera is added, shows the stream that fits its tile, is recorded
   await app.ctl('side', 'events');
   await page.getByRole('listbox').getByText('Motion', { exact: true }).click();
   await expect.poll(async () => (await app.ctl('state')).tiles.at(-1).path).toBe(recordingsIn(folder)[0]);
-  await expect.poll(async () => Object.values(await app.stamps()).some((stamp) => Number(/^1@(\d+)/.exec(stamp)?.[1]) >= sent)).toBe(true);
+  await expect
+    .poll(async () => Object.values(await app.stamps()).some((stamp) => Number(/^1@(\d+)/.exec(stamp)?.[1]) >= sent))
+    .toBe(true);
   await app.ctl('remove-device', 'front gate');
   expect((await app.ctl('recordings')).sources).toEqual([]);
 });
 
 test("a recorder's archive plays in sync with a file, and grows as it comes", async () => {
-  using recorder = await scriptedCamera({ frames: codedFrames(steadyStamps(250, 25, 1000), { camera: 3 }), aheadMs: 6000 });
+  using recorder = await scriptedCamera({
+    frames: codedFrames(steadyStamps(250, 25, 1000), { camera: 3 }),
+    aheadMs: 6000,
+  });
   await app.launch([namedClip(1).path], { sync: true });
   await app.ctl('add-device', 'dahua', recorder.host, 'Store', 2);
   await app.ctl('archive', 'Store 2', '2026-03-01 12:00:01', '+7');
@@ -81,7 +94,10 @@ test('layouts open by keys, in a patrol and at the start, where the lock bars ch
   await press('Lock');
   await page.getByRole('dialog').waitFor({ state: 'detached' });
   const { home } = app.engine;
-  expect(await yagura(['ctl', 'quit'], { YAGURA_HOME: home })).toMatchObject({ code: 1, stderr: expect.stringContaining('locked') });
+  expect(await yagura(['ctl', 'quit'], { YAGURA_HOME: home })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('locked'),
+  });
   await app.engine[Symbol.asyncDispose]();
 
   await using again = await drivenWindow([], { home });
@@ -94,7 +110,9 @@ test('layouts open by keys, in a patrol and at the start, where the lock bars ch
   for (const [password, answer] of [['guess', 'That is not the password.'], ['sesame']]) {
     await again.page.getByLabel('Password').fill(password);
     await again.page.keyboard.press('Enter');
-    await (answer ? again.page.getByText(answer).waitFor() : again.page.getByRole('dialog').waitFor({ state: 'detached' }));
+    await (answer
+      ? again.page.getByText(answer).waitFor()
+      : again.page.getByRole('dialog').waitFor({ state: 'detached' }));
   }
   await again.ctl('remove-layout', 1);
 });
