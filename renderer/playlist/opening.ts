@@ -212,10 +212,11 @@ export async function reopen(changes: [Tile, Source][]): Promise<Tile[]> {
   forgetFailedPreviews();
   await opened(tiles);
   addToPlaylist(tiles.filter((tile) => tile.footage ?? tile.live).map((tile) => tile.source));
-  await begin(tiles, { paused: held !== undefined });
   const tile = held && tiles[held.i]!;
   const atMs = tile?.footage?.table.data.times[held?.frame ?? -1];
-  if (tile && atMs !== undefined) await player.transportOf(tile).seek(tile.originMs + atMs);
+  // This does not wait for the first pictures, or it would undo a seek that is made meanwhile.
+  const sought = tile && atMs !== undefined ? player.transportOf(tile).seek(tile.originMs + atMs) : undefined;
+  await Promise.all([sought, begin(tiles, { paused: held !== undefined })]);
   return tiles;
 }
 
