@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { createHash, randomUUID } from 'node:crypto';
-import { existsSync, mkdirSync, renameSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { copyFileSync, existsSync, mkdirSync, renameSync } from 'node:fs';
+import { basename, dirname, extname, join } from 'node:path';
 import { CELLS, drawBand } from './barcode.ts';
 
 const CACHE = join(import.meta.dirname, '../../node_modules/.cache/yagura-footage');
@@ -77,7 +77,8 @@ export function clip(name: string, options: ClipOptions): string {
     ...(timing ? ['-fps_mode', 'passthrough', '-enc_time_base:v', '1:1000'] : []),
     ...['-pix_fmt', 'yuv420p', '-c:v', ...encoderOf(options), ...extra],
   ];
-  return cached(name, [args, camera, stamps], (path) => {
+  const made = cached(`clip${extname(name)}`, [args, camera, stamps], (path) => {
     execFileSync('ffmpeg', [...args, path], { input: Buffer.concat(stamps.map((ms) => drawBand({ camera, ms }))) });
   });
+  return cached(name, basename(dirname(made)), (path) => copyFileSync(made, path));
 }

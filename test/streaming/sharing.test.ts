@@ -264,20 +264,23 @@ describe.concurrent('a share', () => {
   });
 });
 
-test.concurrent('a conversion that falls behind keeps every picture of a file, and skips to the present of a stream', async ({ expect }) => {
-  await using share = await shared([RECORDER]);
-  using hub = watch(share.rtsp);
-  const pictures = await hub.gather(60);
-  const converted = async (fromFiles) => {
-    const [broadcast, made] = [new Broadcast({ ms: 0, bytes: Infinity }), []];
-    using conversion = new VideoConversion({ value: { broadcast }, [Symbol.dispose]() {} }, 'a', fromFiles);
-    conversion.broadcast.subscribe((packet) => made.push(packet));
-    for (const picture of pictures) broadcast.publish(picture);
-    await until(() => made.at(-1)?.pts === pictures.at(-1).pts);
-    return decodeStamps(made);
-  };
-  expect([await converted(true), await converted(false)]).toEqual([steadyStamps(60), steadyStamps(10, 25, 2000)]);
-});
+test.concurrent(
+  'a conversion that falls behind keeps every picture of a file, and skips to the present of a stream',
+  async ({ expect }) => {
+    await using share = await shared([RECORDER]);
+    using hub = watch(share.rtsp);
+    const pictures = await hub.gather(60);
+    const converted = async (fromFiles) => {
+      const [broadcast, made] = [new Broadcast({ ms: 0, bytes: Infinity }), []];
+      using conversion = new VideoConversion({ value: { broadcast }, [Symbol.dispose]() {} }, 'a', fromFiles);
+      conversion.broadcast.subscribe((packet) => made.push(packet));
+      for (const picture of pictures) broadcast.publish(picture);
+      await until(() => made.at(-1)?.pts === pictures.at(-1).pts);
+      return decodeStamps(made);
+    };
+    expect([await converted(true), await converted(false)]).toEqual([steadyStamps(60), steadyStamps(10, 25, 2000)]);
+  },
+);
 
 test('converts once for all viewers, and only while someone watches', async () => {
   const sharing = new Sharing({ hubs: new Hubs({}), opening: {}, assets: '' });

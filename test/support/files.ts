@@ -1,7 +1,6 @@
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll } from 'vitest';
 
 export const ROOT = join(import.meta.dirname, '../..');
 
@@ -9,10 +8,15 @@ export const ROOT = join(import.meta.dirname, '../..');
 export const SAMPLES = join(ROOT, '../shared/samples');
 export const hasSamples = existsSync(SAMPLES);
 
-const scratch = mkdtempSync(join(tmpdir(), 'yagura-test-'));
-afterAll(() => rmSync(scratch, { recursive: true, force: true, maxRetries: 5 }));
+let scratch;
 
-export const newFolder = () => mkdtempSync(join(scratch, 'f'));
+/** It lasts until the end of the test file. */
+export const newFolder = () => mkdtempSync(join((scratch ??= mkdtempSync(join(tmpdir(), 'yagura-test-'))), 'f'));
+
+export function removeFolders() {
+  if (scratch) rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });
+  scratch = undefined;
+}
 
 export function save(name, bytes, folder = newFolder()) {
   writeFileSync(join(folder, name), bytes);

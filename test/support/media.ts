@@ -1,5 +1,7 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { CELLS, readBand } from '../../bench/instruments/barcode.ts';
+import { cached } from '../../bench/instruments/footage.ts';
 import { formatInstant } from '../../common/time/format.ts';
 import { FrameDecoder } from '../../media/decode/frame-decoder.ts';
 import { Recording } from '../../media/recording.ts';
@@ -35,27 +37,16 @@ export async function decodedStamps(recording, frames = [...recording.table.data
 
 /** A picture file as the system's FFmpeg sees it. */
 export function judgePicture(path) {
-  const cells = execFileSync('ffmpeg', [
-    '-v',
-    'error',
-    '-i',
-    path,
-    '-vf',
-    `format=rgb24,crop=iw:ih/10,scale=${CELLS * 3}:1:flags=area`,
-    '-pix_fmt',
-    'rgb24',
-    '-f',
-    'rawvideo',
-    '-',
-  ]);
-  const [{ width, height, codec_name }] = JSON.parse(
-    execFileSync('ffprobe', ['-v', 'error', '-show_streams', '-of', 'json', path]),
-  ).streams;
+  const band = `format=rgb24,crop=iw:ih/10,scale=${CELLS * 3}:1:flags=area`;
+  const args = ['-hide_banner', '-i', path, '-vf', band, '-pix_fmt', 'rgb24', '-f', 'rawvideo', '-'];
+  const { status, stdout: cells, stderr } = spawnSync('ffmpeg', args);
+  if (status !== 0) throw new Error(String(stderr));
+  const [, codec, width, height] = /Video: (\w+).*?, (\d+)x(\d+)/.exec(stderr);
   return {
     ...readBand((cell) => cells[cell * 9 + 4]),
-    width,
-    height,
-    codec: codec_name,
+    width: Number(width),
+    height: Number(height),
+    codec,
     firstCell: [...cells.subarray(3, 6)],
   };
 }
@@ -65,18 +56,8 @@ export const beeps = (rate) => `aevalsrc='0.5*sin(2*PI*600*t)*(between(t,1,1.5)+
 
 /** Those beeps for four seconds in a bare codec, cut into 40 ms for each frame. */
 export function beepSlices(...encoding) {
-  const bytes = execFileSync('ffmpeg', [
-    '-v',
-    'error',
-    '-f',
-    'lavfi',
-    '-i',
-    beeps(48_000),
-    '-t',
-    '4',
-    ...encoding,
-    '-',
-  ]);
+  const args = ['-v', 'error', '-f', 'lavfi', '-i', beeps(48_000), '-t', '4', ...encoding];
+  const bytes = readFileSync(cached('beeps', args, (path) => execFileSync('ffmpeg', [...args, path])));
   const size = Math.round(bytes.length / 100);
   return (_frame, i) => bytes.subarray(i * size, (i + 1) * size);
 }

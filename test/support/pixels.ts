@@ -1,7 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import { createCanvas, loadImage } from '@napi-rs/canvas';
 
-/** A picture file or its bytes, as the system's FFmpeg reads it. `at` takes fractions. */
+/** A picture file or its bytes, as the system's FFmpeg reads it. */
 export function pixelsOf(picture) {
   const input = typeof picture === 'string' ? readFileSync(picture) : picture;
   const ppm = execFileSync(
@@ -10,11 +11,17 @@ export function pixelsOf(picture) {
     { input, maxBuffer: 1 << 26 },
   );
   const [header, width, height] = /^P6\n(\d+) (\d+)\n255\n/.exec(ppm.toString('latin1', 0, 30));
-  const rgb = ppm.subarray(header.length);
-  const at = (x, y) => [...rgb.subarray((Math.floor(y * height) * width + Math.floor(x * width)) * 3).subarray(0, 3)];
+  return pixels(Number(width), Number(height), ppm.subarray(header.length), 3);
+}
+
+/** A pixel takes `step` bytes, of which the first are red, green and blue. `at` takes fractions. */
+function pixels(width, height, rgb, step) {
+  const at = (x, y) => [
+    ...rgb.subarray((Math.floor(y * height) * width + Math.floor(x * width)) * step).subarray(0, 3),
+  ];
   return {
-    width: Number(width),
-    height: Number(height),
+    width,
+    height,
     at,
     /** The colours in the middle of the four quarters, by their initials. */
     quarters: (reach = 0.1) =>
@@ -22,8 +29,9 @@ export function pixelsOf(picture) {
     /** The box, in fractions, around every pixel near that colour. Null if there is none. */
     boundsOf(colour, tolerance = 12) {
       const [xs, ys] = [new Set(), new Set()];
-      for (let i = 0; i < rgb.length / 3; i++) {
-        if (!colour.every((level, part) => Math.abs(rgb[i * 3 + part] - level) <= tolerance)) continue;
+      const isNear = (i, part) => Math.abs(rgb[i * step + part] - colour[part]) <= tolerance;
+      for (let i = 0; i < width * height; i++) {
+        if (!(isNear(i, 0) && isNear(i, 1) && isNear(i, 2))) continue;
         xs.add((i % width) / width);
         ys.add(Math.floor(i / width) / height);
       }
@@ -39,4 +47,10 @@ export function nameOf(rgb) {
 }
 
 /** What is on the screen where that element is. */
-export const look = async (locator) => pixelsOf(await locator.page().screenshot({ clip: await locator.boundingBox() }));
+export async function look(locator) {
+  const image = await loadImage(await locator.page().screenshot({ clip: await locator.boundingBox() }));
+  const { width, height } = image;
+  const context = createCanvas(width, height).getContext('2d');
+  context.drawImage(image, 0, 0);
+  return pixels(width, height, context.getImageData(0, 0, width, height).data, 4);
+}

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import { chromium } from 'playwright-core';
-import { afterAll, expect } from 'vitest';
+import { expect, vi } from 'vitest';
 import { CELLS, readBand } from '../../bench/instruments/barcode.ts';
 import { VirtualScreen } from '../../bench/instruments/virtual-screen.ts';
 import { findBrowser, QUIET_FLAGS } from '../../main/shell/browser.ts';
@@ -32,8 +32,9 @@ export async function realWindow(args, { cameras, shell = 'browser' }) {
   }
 }
 
+/** It serves all the files of a worker. Vitest ends that by a signal, and Playwright clears up at an exit. */
 let browser;
-afterAll(() => browser?.close());
+process.once('SIGTERM', () => process.exit());
 
 function cellLevels(cells) {
   const context = new OffscreenCanvas(cells * 4, 9).getContext('2d', { willReadFrequently: true });
@@ -62,6 +63,13 @@ export async function newPage() {
   return browser.newPage({ viewport: { width: 1280, height: 720 }, locale: 'en-GB', timezoneId: 'UTC' });
 }
 
+/** On a busy machine Yagura answers commands before a slow file has opened. */
+export const filesOpened = (ctl) =>
+  vi.waitUntil(async () => (await ctl('state')).tiles.every(({ state, live }) => live || state !== 'waiting'), {
+    timeout: 60_000,
+    interval: 30,
+  });
+
 /** The page in a headless browser, for tests that use the mouse and keyboard. */
 export async function drivenWindow(args = [], { before, ...options } = {}) {
   const [engine, page] = await Promise.all([serve(['play', ...args], options), newPage()]);
@@ -76,9 +84,10 @@ export async function drivenWindow(args = [], { before, ...options } = {}) {
   await page.goto(engine.address);
   await page.locator('.app').waitFor();
   const ctl = await remoteControl(engine.home);
-  await ctl('state');
+  await filesOpened(ctl);
   return {
     page,
+    errors,
     engine,
     ctl,
     tile: (number) => page.getByRole('region', { name: new RegExp(`^(Tile|タイル) ${number}$`) }),

@@ -1,3 +1,5 @@
+import { readFileSync, utimesSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
 import { namedClip } from '../support/cameras.ts';
@@ -10,7 +12,6 @@ const first = namedClip(1).path;
 const second = namedClip(2, { second: 2 }).path;
 const anHourLater = namedClip(3, { second: 3600 }).path;
 
-/** The tests that store a correction have windows of their own. */
 const app = sharedWindow();
 
 test('tiles run by themselves until the offer to sync is taken', async () => {
@@ -70,7 +71,8 @@ test('a typed offset moves one tile, leaves its recorded time alone, and is reme
 });
 
 test('two frames declared the same moment stay together from then on', async () => {
-  await using app = await drivenWindow(['--paused', '--at', '1', first, anHourLater]);
+  // A correction stays with its file, so this one is a copy.
+  await app.launch([first, save(basename(anHourLater), readFileSync(anHourLater))], { at: '1' });
   await app.tile(1).click({ button: 'right' });
   await chooseFromMenu(app.page, 'Sync', 'Mark this frame as the reference');
   await app.tile(2).click();
@@ -124,6 +126,21 @@ test('after the end of summer time, a typed time finds the frame that was record
     { 1: '1@3701000' },
     '2026-03-01T12:01:41.000+00:00',
   ]);
+});
+
+test('a workspace keeps its tiles together when a copy gives their files new dates', async () => {
+  const folder = newFolder();
+  const files = [1, 2].map((camera) =>
+    save(`${'ab'[camera - 1]}-side.mp4`, readFileSync(namedClip(camera, { seconds: 1 }).path), folder),
+  );
+  const date = (...seconds) => seconds.forEach((second, i) => utimesSync(files[i], 1e9 + second, 1e9 + second));
+  date(0, 0.2);
+  await app.launch(files, { sync: true, at: '0.4' });
+  await app.ctl('save-workspace', join(folder, 'case.yagura'));
+  date(500, 900);
+  await app.ctl('open-workspace', join(folder, 'case.yagura'));
+  expect(await app.stamps()).toEqual({ 1: '1@400', 2: '2@200' });
+  await app.page.getByText('timed only by their dates').waitFor();
 });
 
 test('aligned starts keep their place when the first tile is replaced', async () => {

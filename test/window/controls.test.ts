@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { namedClip } from '../support/cameras.ts';
 import { newFolder, save } from '../support/files.ts';
+import { sharedWindow } from '../support/shared-window.ts';
 import { drivenWindow } from '../support/window.ts';
 import { yagura } from '../support/yagura.ts';
 
@@ -10,9 +11,11 @@ const files = [1, 2, 3, 4, 5].map((camera) => namedClip(camera).path);
 const stick = newFolder();
 for (const file of files) save(basename(file), readFileSync(file), stick);
 
+const app = sharedWindow();
+
 describe('tiles', () => {
+  // This comes first, since it is of a window in which nothing has been opened.
   test('are filled from a folder chosen in the picker, and the layout grows to fit', async () => {
-    await using app = await drivenWindow();
     const { page } = app;
     await page.keyboard.press('Control+Shift+O');
     await page.getByRole('listbox').or(page.getByText('This folder is empty')).waitFor();
@@ -25,18 +28,20 @@ describe('tiles', () => {
   });
 
   test('are filled from files chosen with the keyboard', async () => {
-    await using app = await drivenWindow();
+    const other = newFolder();
+    for (const [i, file] of files.entries()) save(`gate${i + 1}.mp4`, readFileSync(file), other);
+    await app.launch([]);
     await app.page.keyboard.press('Control+O');
     await app.page.getByRole('listbox').or(app.page.getByText('This folder is empty')).waitFor();
-    await app.page.getByLabel('Folder or file').fill(stick);
+    await app.page.getByLabel('Folder or file').fill(other);
     await app.page.keyboard.press('Enter');
-    await app.page.getByRole('option', { name: /cam5/ }).waitFor();
+    await app.page.getByRole('option', { name: /gate5/ }).waitFor();
     for (const key of ['ArrowDown', 'ArrowDown', 'Shift+ArrowDown', 'Enter']) await app.page.keyboard.press(key);
     await expect.poll(async () => Object.values(await app.stamps()).map((stamp) => stamp[0])).toEqual(['2', '3']);
   });
 
   test('take a dragged file, swap, enlarge, go full screen and close', async () => {
-    await using app = await drivenWindow(['--sync', '--paused', '--at', '2', '--layout', '4', ...files]);
+    await app.launch(files, { sync: true, at: '2', layout: 4 });
     const { page, tile } = app;
     expect(await app.stamps()).toEqual({ 1: '1@2000', 2: '2@2000', 3: '3@2000', 4: '4@2000' });
     await page.getByRole('option', { name: /cam5/ }).dragTo(tile(2));
@@ -65,14 +70,14 @@ describe('tiles', () => {
   });
 
   test('take the files of a second launch', async () => {
-    await using app = await drivenWindow(['--paused', files[0]]);
+    await app.launch([files[0]]);
     expect((await yagura(['--paused', '--at', '1', files[1]], { YAGURA_HOME: app.engine.home })).code).toBe(0);
     expect(await app.stamps()).toEqual({ 1: '1@0', 2: '2@1000' });
   });
 });
 
 test('the transport works by mouse and by keyboard', async () => {
-  await using app = await drivenWindow(['--paused', files[0]]);
+  await app.launch([files[0]]);
   const { page } = app;
   await page.getByRole('button', { name: 'Go to…' }).click();
   await page.getByRole('textbox').fill('12:00:03.5');
@@ -105,7 +110,7 @@ describe('the timeline', () => {
   };
 
   test('brings the pictures along while it is dragged, and leaves them exact', async () => {
-    await using app = await drivenWindow(['--sync', '--paused', files[0], namedClip(2, { codec: 'h265' }).path]);
+    await app.launch([files[0], namedClip(2, { codec: 'h265' }).path], { sync: true });
     const { to } = await pointer(app);
     await to(0.1);
     await app.page.mouse.down();
@@ -130,7 +135,7 @@ describe('the timeline', () => {
   });
 
   test('zooms from a day to a few frames', async () => {
-    await using app = await drivenWindow(['--paused', files[0]]);
+    await app.launch([files[0]]);
     const { to, width } = await pointer(app);
     await to(0.5);
     await app.page.mouse.wheel(0, 10_000);

@@ -72,8 +72,10 @@ test("the shader puts a dot where a pinhole camera and FFmpeg's v360 do, and the
     await commands(`seek ${second}`, `mount ${mount}`, `lens ${lens}`, `lens-fov ${lensFov}`);
     await app.ctl('look', ...Object.values(trial.aim));
     const picture = await shown();
-    const theirs = greyOf(file, `select=eq(n\\,${second * 5}),${v360(camera, trial.aim, picture)}`);
     expect.soft(worstMiss(picture, trial.aim, trial.dots), `${mount} ${lens}`).toBeLessThan(1.5);
+    // FFmpeg is slow at this, so it judges each lens once, which takes in every mount.
+    if (FISHEYE_LENSES.indexOf(lens) % MOUNTS.length !== MOUNTS.indexOf(mount)) continue;
+    const theirs = greyOf(file, `select=eq(n\\,${second * 5}),${v360(camera, trial.aim, picture)}`);
     expect.soft(worstApart(picture, theirs, trial.aim, trial.dots), `${mount} ${lens}`).toBeLessThan(1.5);
   }
   expect((await dewarp()).drawnBy).toBe('gpu');

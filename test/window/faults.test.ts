@@ -7,22 +7,21 @@ import { commandOf, familyOf } from '../../bench/instruments/processes.ts';
 import { namedClip } from '../support/cameras.ts';
 import { newFolder, save } from '../support/files.ts';
 import { codedFrames, hikvision } from '../support/recorders.ts';
+import { sharedWindow } from '../support/shared-window.ts';
 import { drivenWindow } from '../support/window.ts';
 
 const good = namedClip(1).path;
+const short = (camera, options) => namedClip(camera, { seconds: 2, ...options }).path;
+
+/** The tests that kill the decoder have windows of their own, since the engine counts its deaths. */
+const app = sharedWindow();
 
 test('each bad file gets one message in its own tile, and the others play on', async () => {
   const folder = newFolder();
   const [missing, looped] = [join(folder, 'gone.mp4'), join(folder, 'loop.mp4')];
   symlinkSync(looped, looped);
-  await using app = await drivenWindow([
-    '--sync',
-    save('empty.mp4', ''),
-    missing,
-    save('<img src=x>.dav', 'words'),
-    looped,
-    good,
-  ]);
+  const files = [save('empty.mp4', ''), missing, save('<img src=x>.dav', 'words'), looped, short(1)];
+  await app.launch(files, { sync: true, paused: false });
   expect((await app.page.getByRole('alert').allInnerTexts()).map((text) => text.split(/\. |\n/)[0])).toEqual([
     'empty.mp4 is empty',
     'gone.mp4 was not found',
@@ -31,9 +30,9 @@ test('each bad file gets one message in its own tile, and the others play on', a
   ]);
   await app.ctl('sync', 'off');
   await app.ctl('sync', 'on');
-  await expect.poll(app.stamps).toEqual({ 5: '1@7960' });
+  await expect.poll(app.stamps).toEqual({ 5: '1@1960' });
 
-  save('gone.mp4', readFileSync(namedClip(2).path), folder);
+  save('gone.mp4', readFileSync(short(2)), folder);
   await app.tile(2).getByRole('button', { name: 'Try again' }).click();
   await expect.poll(async () => (await app.ctl('state')).tiles[1]).toMatchObject({ error: null, state: 'blank' });
 });
@@ -61,11 +60,14 @@ test.skipIf(process.platform !== 'linux')('tiles recover each time the decoder p
 test.skipIf(process.platform !== 'linux')(
   'a tile whose pictures stop coming is marked, and rejoins the clock',
   async () => {
-    await using app = await drivenWindow([namedClip(2, { codec: 'h265', seconds: 40, fps: 10 }).path]);
+    await app.launch([namedClip(2, { codec: 'h265', seconds: 40, fps: 10 }).path], { paused: false });
     const decoder = familyOf([app.engine.child.pid]).find((pid) => commandOf(pid).includes('media-process'));
     process.kill(decoder, 'SIGSTOP');
-    await app.tile(1).getByText('Catching up…').waitFor();
-    process.kill(decoder, 'SIGCONT');
+    await app
+      .tile(1)
+      .getByText('Catching up…')
+      .waitFor()
+      .finally(() => process.kill(decoder, 'SIGCONT'));
     await app.tile(1).getByText('Catching up…').waitFor({ state: 'detached' });
   },
 );
@@ -76,7 +78,7 @@ test("a stream that the browser's decoder accepts and then fails on goes to the 
   const frames = codedFrames(steadyStamps(100)).map((frame, i) =>
     frame.key && i > 0 ? { ...frame, data: bare(frame) } : frame,
   );
-  await using app = await drivenWindow(['--paused', save('a.mp4', hikvision(frames))]);
+  await app.launch([save('a.mp4', hikvision(frames))]);
   const decoder = async () => (await app.ctl('state')).tiles[0].decoder;
   expect(await decoder()).toBe('webcodecs');
   await app.ctl('seek', '3.2');
@@ -84,7 +86,7 @@ test("a stream that the browser's decoder accepts and then fails on goes to the 
 });
 
 test('no picture is left open after seeking, playing both ways and closing', async () => {
-  await using app = await drivenWindow(['--sync', '--paused', good, namedClip(2, { codec: 'h265' }).path]);
+  await app.launch([good, namedClip(2, { codec: 'h265' }).path], { sync: true });
   const [worker] = app.page.workers();
   await worker.evaluate(() => {
     self.pictures = [];
@@ -122,8 +124,8 @@ test('a file that crashes the decoder every time is named, and the others play o
     fs.promises.open = (path, ...rest) => (path.endsWith('poison.mp4') ? process.kill(process.pid, 'SIGKILL') : open(path, ...rest));
     syncBuiltinESMExports();`;
   const env = { NODE_OPTIONS: `--import=${pathToFileURL(save('crash.mjs', crash))}` };
-  const files = [namedClip(2, { codec: 'h265' }).path, save('poison.mp4', readFileSync(good)), good];
+  const files = [short(2, { codec: 'h265' }), save('poison.mp4', readFileSync(good)), short(1)];
   await using app = await drivenWindow(['--sync', ...files], { env });
   expect(await app.page.getByRole('alert').innerText()).toContain('The decoder crashed on poison.mp4');
-  await expect.poll(app.stamps).toEqual({ 1: '2@7960', 3: '1@7960' });
+  await expect.poll(app.stamps).toEqual({ 1: '2@1960', 3: '1@1960' });
 });

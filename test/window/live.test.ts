@@ -1,17 +1,24 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { afterEach, expect, test } from 'vitest';
 import { CELLS, readBand } from '../../bench/instruments/barcode.ts';
 import { fromFile, gstreamerCamera } from '../../bench/instruments/camera.ts';
+import { commandOf, familyOf } from '../../bench/instruments/processes.ts';
 import { VirtualScreen } from '../../bench/instruments/virtual-screen.ts';
 import { namedClip } from '../support/cameras.ts';
 import { newFolder } from '../support/files.ts';
 import { judgePicture } from '../support/media.ts';
 import { look } from '../support/pixels.ts';
 import { cameraFrames, scriptedCamera } from '../support/scripted-camera.ts';
+import { sharedWindowWith } from '../support/shared-window.ts';
 import { listen, tapSpeaker } from '../support/speaker.ts';
 import { judge, shared, TONE_HERTZ, toneClip } from '../support/streams.ts';
 import { chooseFromMenu, drivenWindow, newPage } from '../support/window.ts';
+import { yagura } from '../support/yagura.ts';
+
+const app = sharedWindowWith({ before: (page) => page.addInitScript(tapSpeaker) });
+// A tile whose camera has gone would go on calling it.
+afterEach(() => app.ctl('close-all').catch(() => undefined));
 
 const PASSWORD = 'a@b#c%0X/?';
 const msOn = async (app, tile = 1) => Number((await app.stamps())[tile]?.split('@')[1]);
@@ -62,7 +69,7 @@ test('a camera is tested and opened from the dialog, beside a file, and its pass
 test('a live tile is zoomed, captured, stepped back through, marked when lost, and returns to the present', async () => {
   using camera = await scriptedCamera({ frames: cameraFrames({ gop: 250 }) });
   using silent = await scriptedCamera({ mute: true });
-  await using app = await drivenWindow([camera.url, silent.url]);
+  await app.launch([camera.url, silent.url], { paused: false });
   const { page } = app;
   const tile = async () => (await app.ctl('state')).tiles[0];
   await chooseFromMenu(page, 'Live', 'Show frame rate, bit rate and delay');
@@ -118,7 +125,7 @@ test("a camera's own boxes sit on their pictures, though they come split and 300
   using camera = await scriptedCamera({
     metadata: (ms, utc) => metadata(ms + 20, new Date(Date.parse(utc) + 20).toISOString()),
   });
-  await using app = await drivenWindow([camera.url]);
+  await app.launch([camera.url], { paused: false });
   await app.ctl('overlay', 'objects', 'on');
   const apartMs = async () => {
     const pixels = await look(app.tile(1));
@@ -138,13 +145,46 @@ test('an H.265 camera is decoded by the engine, and heard', async () => {
   await using camera = await gstreamerCamera({
     mounts: { '/a': fromFile(file, 'h265parse ! rtph265pay', 'rtppcmapay') },
   });
-  await using app = await drivenWindow([`rtsp://${camera.host}/a`, '--transport', 'udp'], {
-    before: (page) => page.addInitScript(tapSpeaker),
-  });
+  expect((await yagura([`rtsp://${camera.host}/a`, '--transport', 'udp'], { YAGURA_HOME: app.engine.home })).code).toBe(
+    0,
+  );
   await moves(app, 1);
   expect((await app.ctl('state')).tiles[0].live.protocol).toBe('rtsp/udp');
   await expect.poll(() => app.page.evaluate(listen)).toMatchObject({ hertz: expect.closeTo(TONE_HERTZ, -2) });
 });
+
+test.skipIf(process.platform !== 'linux')(
+  'a dewarped live tile shows pictures again after the live process is killed',
+  async () => {
+    using camera = await scriptedCamera();
+    await app.launch([camera.url], { paused: false });
+    await moves(app, 1);
+    for (const command of ['circle 160,90,90', 'dewarp circle-3-ptz']) await app.ctl(...command.split(' '));
+    const tile = async () => (await app.ctl('state')).tiles[0];
+    const picture = () =>
+      app
+        .tile(1)
+        .locator('video')
+        .first()
+        .evaluate((video) => video.getVideoPlaybackQuality().totalVideoFrames);
+
+    // While the camera is silent, the new process cannot know the picture's size.
+    camera.mute = true;
+    process.kill(
+      familyOf([app.engine.child.pid]).find((pid) => commandOf(pid).includes('live-process')),
+      'SIGKILL',
+    );
+    await expect.poll(async () => [camera.connections, (await tile()).live.state]).toEqual([2, 'connecting']);
+    await app.ctl('look', 40);
+    const before = await picture();
+    camera.mute = false;
+    camera.switchOff();
+    await camera.switchOn();
+    await expect.poll(tile).toMatchObject({ state: 'picture', playing: true, dewarp: { mode: 'circle-3-ptz' } });
+    await expect.poll(picture).toBeGreaterThan(before + 10);
+    expect(app.errors).toEqual([]);
+  },
+);
 
 test('the Shares panel starts, shows, stops and resumes a share, and says when the desktop is one', async () => {
   await using screen = await VirtualScreen.open({ width: 640, height: 480 });

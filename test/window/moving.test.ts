@@ -161,16 +161,49 @@ test('smooth motion is labelled and never captured, and dropping frames shows on
   expect([...seen].sort()).toEqual(['2@0', '2@1000', '2@2000']);
 });
 
-test('a picture that has stood for a while rests, and the next step shows all the same', async () => {
-  await expect
-    .poll(() =>
-      app
-        .tile(1)
-        .locator('video')
-        .evaluate((video) => video.paused),
-    )
-    .toBe(true);
-  await shows('1@0');
-  await app.ctl('step', 1);
-  expect(await lead()).toBe('1@200');
+/** The stamps that each tile shows from now until the clock stops. */
+async function playOut() {
+  const seen = {};
+  await app.ctl('play');
+  const isPlaying = async () => {
+    for (const [tile, stamp] of Object.entries(await app.stamps()))
+      (seen[tile] ??= new Set()).add(Number(stamp.split('@')[1]));
+    return (await app.ctl('state')).playing;
+  };
+  await expect.poll(isPlaying).toBe(false);
+  return Object.values(seen).map((stamps) => [...stamps]);
+}
+
+test('every codec and container plays, steps and runs backward', async () => {
+  const files = [
+    ['avi', 'mpeg4', { bFrames: 2 }],
+    ['mov', 'mjpeg', {}],
+    ['flv', 'h264', { bFrames: 2 }],
+    ['ts', 'h264', { bFrames: 2 }],
+    ['ts', 'h265', { bFrames: 3, openGop: true }],
+    ['mp4', 'h264', { bFrames: 3, openGop: true }],
+    ['avi', 'h264', { bFrames: 2 }],
+    ['mkv', 'h264', { extra: ['-pix_fmt', 'yuv422p'] }],
+  ].map(([extension, codec, options], i) => namedClip(i + 1, { seconds: 2.4, extension, codec, ...options }).path);
+  const all = (ms) => Object.fromEntries(files.map((_, i) => [i + 1, `${i + 1}@${ms}`]));
+  await app.launch(files, { sync: true, at: '1' });
+  expect(await app.stamps()).toEqual(all(1000));
+  await app.ctl('step', -1);
+  expect(await app.stamps()).toEqual(all(960));
+  for (const rate of [1, -1]) {
+    await app.ctl('rate', rate);
+    for (const stamps of await playOut()) {
+      expect(stamps.length).toBeGreaterThan(2);
+      expect(stamps).toEqual(stamps.toSorted((a, b) => (a - b) * rate));
+    }
+    await expect.poll(app.stamps).toEqual(all(rate > 0 ? 2360 : 0));
+  }
+});
+
+test('at the slowest speeds every frame is shown', async () => {
+  await app.launch([namedClip(1, { seconds: 0.16 }).path], { at: '0.04' });
+  await app.ctl('rate', '1/16');
+  expect(await playOut()).toEqual([[40, 80, 120]]);
+  await app.ctl('rate', '-1/16');
+  expect(await playOut()).toEqual([[120, 80, 40, 0]]);
 });

@@ -3,66 +3,21 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
-import { namedClip } from '../support/cameras.ts';
 import { hasSamples, SAMPLES, save } from '../support/files.ts';
 import { codedFrames, dahua, hikvision } from '../support/recorders.ts';
-import { drivenWindow } from '../support/window.ts';
+import { sharedWindow } from '../support/shared-window.ts';
 
+const app = sharedWindow();
 const pictureSize = (tile) => tile.locator('video').evaluate((video) => `${video.videoWidth}x${video.videoHeight}`);
 const shapeOf = async (tile) => tile.locator('video').evaluate((video) => video.offsetWidth / video.offsetHeight);
 
-/** The stamps that each tile shows from now until the clock stops. */
-async function playOut(app) {
-  const seen = {};
-  await app.ctl('play');
-  do {
-    for (const [tile, stamp] of Object.entries(await app.stamps()))
-      (seen[tile] ??= new Set()).add(Number(stamp.split('@')[1]));
-  } while ((await app.ctl('state')).playing);
-  return Object.values(seen).map((stamps) => [...stamps]);
-}
-
-test('every codec and container plays, steps and runs backward', async () => {
-  const files = [
-    ['avi', 'mpeg4', { bFrames: 2 }],
-    ['mov', 'mjpeg', {}],
-    ['flv', 'h264', { bFrames: 2 }],
-    ['ts', 'h264', { bFrames: 2 }],
-    ['ts', 'h265', { bFrames: 3, openGop: true }],
-    ['mp4', 'h264', { bFrames: 3, openGop: true }],
-    ['avi', 'h264', { bFrames: 2 }],
-    ['mkv', 'h264', { extra: ['-pix_fmt', 'yuv422p'] }],
-  ].map(([extension, codec, options], i) => namedClip(i + 1, { seconds: 4, extension, codec, ...options }).path);
-  const all = (ms) => Object.fromEntries(files.map((_, i) => [i + 1, `${i + 1}@${ms}`]));
-  await using app = await drivenWindow(['--sync', '--paused', '--at', '2', ...files]);
-  expect(await app.stamps()).toEqual(all(2000));
-  await app.ctl('step', -1);
-  expect(await app.stamps()).toEqual(all(1960));
-  for (const rate of [1, -1]) {
-    await app.ctl('rate', rate);
-    for (const stamps of await playOut(app)) {
-      expect(stamps.length).toBeGreaterThan(2);
-      expect(stamps).toEqual(stamps.toSorted((a, b) => (a - b) * rate));
-    }
-    await expect.poll(app.stamps).toEqual(all(rate > 0 ? 3960 : 0));
-  }
-});
-
-test('at the slowest speeds every frame is shown', async () => {
-  await using app = await drivenWindow(['--paused', '--at', '0.12', namedClip(1, { seconds: 0.24 }).path]);
-  await app.ctl('rate', '1/16');
-  expect(await playOut(app)).toEqual([[120, 160, 200]]);
-  await app.ctl('rate', '-1/16');
-  expect(await playOut(app)).toEqual([[200, 160, 120, 80, 40, 0]]);
-});
-
 test('a paused picture has full resolution, and a change of size plays through', async () => {
-  const frames = [...codedFrames(steadyStamps(50)), ...codedFrames(steadyStamps(50, 25, 2000), { size: '640x360' })];
-  await using app = await drivenWindow(['--paused', save('a.mp4', hikvision(frames))]);
+  const frames = [...codedFrames(steadyStamps(50)), ...codedFrames(steadyStamps(25, 25, 2000), { size: '640x360' })];
+  await app.launch([save('a.mp4', hikvision(frames))], { at: '1.6' });
   expect(await pictureSize(app.tile(1))).toBe('320x180');
-  await playOut(app);
+  await app.ctl('play');
+  await expect.poll(app.stamps).toEqual({ 1: '1@2960' });
   await expect.poll(() => pictureSize(app.tile(1))).toBe('640x360');
-  expect(await app.stamps()).toEqual({ 1: '1@3960' });
 });
 
 test('pictures have the shape they are meant to have, paused or playing', async () => {
@@ -70,7 +25,7 @@ test('pictures have the shape they are meant to have, paused or playing', async 
   const files = [{ size: '960x1080' }, { size: '360x640' }, { size: '352x288', extra: ['-aspect', '16:9'] }].map(
     (options) => clip('s_20260301_120000.mp4', { stamps, ...options }),
   );
-  await using app = await drivenWindow(['--sync', '--paused', ...files]);
+  await app.launch(files, { sync: true });
   const shapes = () => Promise.all([1, 2, 3].map((tile) => shapeOf(app.tile(tile))));
   const expected = [16 / 9, 9 / 16, 16 / 9].map((shape) => expect.closeTo(shape, 1));
   expect(await shapes()).toEqual(expected);
@@ -87,12 +42,27 @@ test('a file of two cameras fills two tiles', async () => {
     'two.dav',
     dahua([codedFrames(steadyStamps(50)), codedFrames(steadyStamps(25, 12.5), { camera: 2 })]),
   );
-  await using app = await drivenWindow(['--sync', '--paused', '--at', '1', file]);
+  await app.launch([file], { sync: true, at: '1' });
   expect(await app.stamps()).toEqual({ 1: '1@1000', 2: '2@960' });
 });
 
+test('a picture that has stood for a while rests, and the next step shows all the same', async () => {
+  await app.launch([clip('a.mp4', { stamps: steadyStamps(50) })]);
+  await expect
+    .poll(() =>
+      app
+        .tile(1)
+        .locator('video')
+        .evaluate((video) => video.paused),
+    )
+    .toBe(true);
+  expect(await app.stamps()).toEqual({ 1: '1@0' });
+  await app.ctl('step', 1);
+  expect(await app.stamps()).toEqual({ 1: '1@40' });
+});
+
 test('the demo is made on the spot and opens in sync', async () => {
-  await using app = await drivenWindow();
+  await app.launch([]);
   await app.page.getByRole('button', { name: 'Open the demo' }).click();
   await app.page.getByRole('button', { name: 'Pause' }).click({ timeout: 120_000 });
   await app.ctl('seek', '19:33:45');
@@ -127,6 +97,7 @@ test('the demo is made on the spot and opens in sync', async () => {
   }
   await app.ctl('seek', '19:33:51');
   expect(await app.tile(4).innerText()).toMatch(/No footage\s+Next at 19:33:54.000/);
+  await app.ctl('clear-shares');
 });
 
 describe.skipIf(!hasSamples)("real recorders' H.265", () => {
@@ -134,7 +105,8 @@ describe.skipIf(!hasSamples)("real recorders' H.265", () => {
     ['dahua-dav', ['2023-07-03 19:24:36.920', '2023-07-03 19:33:48.320']],
     ['hikvision-ps', ['1970-01-01 00:21:23.997', '1970-01-07 23:38:33.479']],
   ])('in %s plays to its last frame with no GPU', async (folder, ends) => {
-    await using app = await drivenWindow(readdirSync(join(SAMPLES, folder)).map((name) => join(SAMPLES, folder, name)));
+    const files = readdirSync(join(SAMPLES, folder)).map((name) => join(SAMPLES, folder, name));
+    await app.launch(files, { paused: false });
     await expect.poll(() => app.page.locator('.tile time').allInnerTexts()).toEqual(ends);
     const shades = await app
       .tile(1)

@@ -1,4 +1,4 @@
-import { chmodSync, existsSync, readFileSync, renameSync, rmSync, utimesSync } from 'node:fs';
+import { chmodSync, existsSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { basename, delimiter, dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { namedClip } from '../support/cameras.ts';
@@ -116,17 +116,4 @@ test('bookmarks and a workspace come back on another computer, after a move with
   await expect.poll(app.stamps).toEqual({ 1: '1@400', 2: '2@200' });
   await app.page.getByRole('listbox', { name: 'Bookmarks' }).press('Delete');
   await expect.poll(() => app.ctl('bookmarks')).toEqual([]);
-});
-
-test('a workspace keeps its tiles together when a copy gives their files new dates', async () => {
-  const folder = newFolder();
-  const files = stick().map((path, i) => save(`${'abc'[i]}-side.mp4`, readFileSync(path), folder));
-  const date = (...seconds) => seconds.forEach((second, i) => utimesSync(files[i], 1e9 + second, 1e9 + second));
-  date(0, 0.2);
-  await using app = await drivenWindow(['--sync', '--paused', '--at', '0.4', ...files.slice(0, 2)]);
-  await app.ctl('save-workspace', join(folder, 'case.yagura'));
-  date(500, 900);
-  await app.ctl('open-workspace', join(folder, 'case.yagura'));
-  expect(await app.stamps()).toEqual({ 1: '1@400', 2: '2@200' });
-  await app.page.getByText('timed only by their dates').waitFor();
 });

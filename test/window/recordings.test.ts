@@ -7,8 +7,10 @@ import { combedClip } from '../support/cameras.ts';
 import { card } from '../support/cards.ts';
 import { newFolder, save } from '../support/files.ts';
 import { codedFrames, encrypted, hikvision } from '../support/recorders.ts';
-import { chooseFromMenu, drivenWindow } from '../support/window.ts';
+import { sharedWindow } from '../support/shared-window.ts';
+import { chooseFromMenu } from '../support/window.ts';
 
+const app = sharedWindow();
 const made = (name, options) => readFileSync(clip(name, { stamps: steadyStamps(50), ...options }));
 
 test('files that need a key, a rate or a healthy twin ask for it in their tiles, and then play', async () => {
@@ -20,7 +22,7 @@ test('files that need a key, a rate or a healthy twin ask for it in their tiles,
     made('a.mjpeg', { camera: 4, codec: 'mjpeg', stamps: steadyStamps(20, 10) }),
   );
   const files = [locked(1), locked(2), save('cut_20260301_120000.mp4', whole.subarray(0, whole.length * 0.7)), bare];
-  await using app = await drivenWindow(['--sync', '--paused', ...files]);
+  await app.launch(files, { sync: true });
   const { page } = app;
   const type = async (text) => {
     await page.getByRole('dialog').getByRole('textbox').fill(text);
@@ -67,7 +69,7 @@ test('a stick with consecutive files, a card and sound alone gives a tile for ea
     folder,
   );
   card([{ live: [1500, 5000] }, { channel: 2, live: [2000] }], `${folder}/card`);
-  await using app = await drivenWindow(['--sync', '--paused', '--at', '12:00:02', folder]);
+  await app.launch([folder], { sync: true, at: '12:00:02' });
   expect(await app.stamps()).toEqual({ 1: '1@1980', 2: '2@2000', 3: '7@2000' });
   expect(await app.tile(4).innerText()).toContain('Sound only');
   await app.ctl('select', 3);
@@ -84,7 +86,7 @@ test('a stick with consecutive files, a card and sound alone gives a tile for ea
 
 test('a change of codec plays through, and deinterlacing shows one field', async () => {
   const mixed = [...codedFrames(steadyStamps(25)), ...codedFrames(steadyStamps(25, 25, 1000), { codec: 'h265' })];
-  await using app = await drivenWindow([save('a.mp4', hikvision(mixed))]);
+  await app.launch([save('a.mp4', hikvision(mixed))], { paused: false });
   await expect.poll(app.stamps).toEqual({ 1: '1@1960' });
   await app.ctl('reverse');
   await expect.poll(app.stamps).toEqual({ 1: '1@0' });

@@ -29,6 +29,7 @@ const SCREENS = [
 /** These change only a part of the page. */
 const SCOPES = {
   menu: '[role=menu]',
+  side: '.playlist',
   ...Object.fromEntries(
     ['panel', 'mask', 'lens', 'rig', 'calibrate', 'cancel', 'select'].map((name) => [name, '.details']),
   ),
@@ -38,6 +39,8 @@ test('every screen passes an accessibility check, and has nothing cut off at 128
   const video = save('yard_20260301_120000.mp4', readFileSync(passersBy()));
   save('yard_20260301_120000.csv', 'time,item\n12:00:01,Tea', dirname(video));
   const locked = save('locked.mp4', hikvision(encrypted(codedFrames(steadyStamps(25)), 'KEY', 1)));
+  // A live tile plays throughout, and this one takes little drawing.
+  const slow = namedClip(1, { seconds: 80, fps: 1, gop: 1 }).path;
   await using app = await drivenWindow();
   const { page } = app;
   await page.evaluate(axe.source);
@@ -47,7 +50,11 @@ test('every screen passes an accessibility check, and has nothing cut off at 128
     // Surveillance footage has no captions to offer.
     const { violations } = await page.evaluate(
       (within) =>
-        window.axe.run(within, { rules: { 'video-caption': { enabled: false } }, resultTypes: ['violations'] }),
+        window.axe.run(within, {
+          rules: { 'video-caption': { enabled: false } },
+          resultTypes: ['violations'],
+          selectors: false,
+        }),
       scope,
     );
     expect
@@ -67,7 +74,7 @@ test('every screen passes an accessibility check, and has nothing cut off at 128
     clip('a.h264', { stamps: steadyStamps(25) }),
   );
   await app.ctl('share-interface', '127.0.0.1');
-  await app.ctl('add', (await app.ctl('share', video)).addresses.rtsp);
+  await app.ctl('add', (await app.ctl('share', slow)).addresses.rtsp);
   await expect.poll(async () => (await app.ctl('state')).tiles[4].state).toBe('picture');
   for (const command of ['first-frame', 'loop 1 2', 'bookmark Seen', 'magnify 2']) await app.ctl(...command.split(' '));
   for (const language of ['en', 'ja']) {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { namedClip } from '../support/cameras.ts';
+import { sharedWindowWith } from '../support/shared-window.ts';
 import { listen, tapSpeaker } from '../support/speaker.ts';
-import { drivenWindow } from '../support/window.ts';
 
 const withTone = (camera, tone) =>
   namedClip(camera, {
@@ -10,10 +10,10 @@ const withTone = (camera, tone) =>
     sound: `aevalsrc='0.25*sin(2*PI*${tone})':s=16000`,
     extra: ['-c:a', 'pcm_s16le'],
   }).path;
-const before = (page) => page.addInitScript(tapSpeaker);
+const app = sharedWindowWith({ before: (page) => page.addInitScript(tapSpeaker) });
 
 test('sound comes from the selected tile, at the volume chosen, and stops for mute, pause and reverse', async () => {
-  await using app = await drivenWindow(['--sync', withTone(1, '500*t'), withTone(2, '1500*t')], { before });
+  await app.launch([withTone(1, '500*t'), withTone(2, '1500*t')], { sync: true, paused: false });
   const hears = (level, hertz) =>
     expect
       .poll(() => app.page.evaluate(listen))
@@ -45,7 +45,7 @@ test('sound comes from the selected tile, at the volume chosen, and stops for mu
 
 test('sound is in step with its picture after a seek', async () => {
   // The pitch rises by 100 Hz a second, so it tells which moment is being heard.
-  await using app = await drivenWindow(['--paused', withTone(1, '(400*t+50*t*t)')], { before });
+  await app.launch([withTone(1, '(400*t+50*t*t)')]);
   for (const second of [12, 3]) {
     await app.ctl('seek', second);
     await app.ctl('play');
