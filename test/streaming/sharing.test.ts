@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, test } from 'vitest';
 import { CELLS } from '../../bench/instruments/barcode.ts';
 import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
 import { commandOf, familyOf } from '../../bench/instruments/processes.ts';
@@ -276,13 +276,13 @@ test.concurrent(
       conversion.broadcast.subscribe((packet) => made.push(packet));
       for (const picture of pictures) broadcast.publish(picture);
       await until(() => made.at(-1)?.pts === pictures.at(-1).pts);
-      return decodeStamps(made);
+      return await decodeStamps(made);
     };
     expect([await converted(true), await converted(false)]).toEqual([steadyStamps(60), steadyStamps(10, 25, 2000)]);
   },
 );
 
-test('converts once for all viewers, and only while someone watches', async () => {
+test.concurrent('converts once for all viewers, and only while someone watches', async ({ expect }) => {
   const sharing = new Sharing({ hubs: new Hubs({}), opening: {}, assets: '' });
   const source = { kind: 'files', sources: [{ path: RECORDER, channel: 1 }], loop: true };
   const { addresses } = (
