@@ -8,7 +8,9 @@ import { commandOf, familyOf } from '../../bench/instruments/processes.ts';
 import { VirtualScreen } from '../../bench/instruments/virtual-screen.ts';
 import { Broadcast } from '../../streaming/broadcast.ts';
 import { VideoConversion } from '../../streaming/convert/video.ts';
+import { Hub } from '../../streaming/hub.ts';
 import { Hubs } from '../../streaming/hubs.ts';
+import { filesInput } from '../../streaming/inputs/files.ts';
 import { Sharing } from '../../streaming/share/sharing.ts';
 import { newFolder, save } from '../support/files.ts';
 import { cameraFrames, scriptedCamera } from '../support/scripted-camera.ts';
@@ -267,9 +269,11 @@ describe.concurrent('a share', () => {
 test.concurrent(
   'a conversion that falls behind keeps every picture of a file, and skips to the present of a stream',
   async ({ expect }) => {
-    await using share = await shared([RECORDER]);
-    using hub = watch(share.rtsp);
-    const pictures = await hub.gather(60);
+    const input = filesInput('a', [{ path: RECORDER, channel: 1 }], false, { mixedVideo: false, sound: 'none' }, {});
+    using hub = new Hub(input);
+    const pictures = [];
+    hub.broadcast.subscribe((packet) => pictures.length < 60 && pictures.push(packet));
+    await until(() => pictures.length === 60);
     const converted = async (fromFiles) => {
       const [broadcast, made] = [new Broadcast({ ms: 0, bytes: Infinity }), []];
       using conversion = new VideoConversion({ value: { broadcast }, [Symbol.dispose]() {} }, 'a', fromFiles);
