@@ -63,15 +63,19 @@ export const run = (program, args, input) =>
 
 /** The first so many bytes that a program writes to standard output, and to descriptor 3 if two lengths are given. */
 export async function firstBytes(program, args, ...lengths) {
-  const child = spawn(program, args, { stdio: ['ignore', 'pipe', 'ignore', 'pipe'] });
-  const outputs = [child.stdio[1], child.stdio[3]].map((stream) => {
+  const child = spawn(program, args, { stdio: ['ignore', 'pipe', 'pipe', 'pipe'] });
+  const outputs = [child.stdout, child.stdio[3], child.stderr].map((stream) => {
     const chunks = [];
     stream.on('data', (chunk) => chunks.push(chunk));
     return chunks;
   });
-  await until(() => lengths.every((length, i) => Buffer.concat(outputs[i]).length >= length)).finally(() =>
-    child.kill('SIGKILL'),
-  );
+  await until(() => lengths.every((length, i) => Buffer.concat(outputs[i]).length >= length))
+    .catch(() => {
+      const [first, second, said] = outputs.map((chunks) => Buffer.concat(chunks));
+      const state = child.exitCode ?? child.signalCode ?? 'running';
+      throw new Error(`${program} (${state}) wrote only ${first.length} and ${second.length} bytes. ${said}`);
+    })
+    .finally(() => child.kill('SIGKILL'));
   return lengths.map((length, i) => Buffer.concat(outputs[i], length));
 }
 
