@@ -1,12 +1,16 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, test } from 'vitest';
 import { CELLS } from '../../bench/instruments/barcode.ts';
 import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
 import { commandOf, familyOf } from '../../bench/instruments/processes.ts';
 import { VirtualScreen } from '../../bench/instruments/virtual-screen.ts';
+import { Broadcast } from '../../streaming/broadcast.ts';
+import { VideoConversion } from '../../streaming/convert/video.ts';
+import { Hub } from '../../streaming/hub.ts';
 import { Hubs } from '../../streaming/hubs.ts';
+import { filesInput } from '../../streaming/inputs/files.ts';
 import { Sharing } from '../../streaming/share/sharing.ts';
 import { newFolder, save } from '../support/files.ts';
 import { cameraFrames, scriptedCamera } from '../support/scripted-camera.ts';
@@ -24,6 +28,7 @@ import {
   stepsOf,
   TONE_HERTZ,
   toneClip,
+  until,
   watch,
 } from '../support/streams.ts';
 import { yagura } from '../support/yagura.ts';
@@ -261,7 +266,27 @@ describe.concurrent('a share', () => {
   });
 });
 
-test('converts once for all viewers, and only while someone watches', async () => {
+test.concurrent(
+  'a conversion that falls behind keeps every picture of a file, and skips to the present of a stream',
+  async ({ expect }) => {
+    const input = filesInput('a', [{ path: RECORDER, channel: 1 }], false, { mixedVideo: false, sound: 'none' }, {});
+    using hub = new Hub(input);
+    const pictures = [];
+    hub.broadcast.subscribe((packet) => pictures.length < 60 && pictures.push(packet));
+    await until(() => pictures.length === 60);
+    const converted = async (fromFiles) => {
+      const [broadcast, made] = [new Broadcast({ ms: 0, bytes: Infinity }), []];
+      using conversion = new VideoConversion({ value: { broadcast }, [Symbol.dispose]() {} }, 'a', fromFiles);
+      conversion.broadcast.subscribe((packet) => made.push(packet));
+      for (const picture of pictures) broadcast.publish(picture);
+      await until(() => made.at(-1)?.pts === pictures.at(-1).pts);
+      return await decodeStamps(made);
+    };
+    expect([await converted(true), await converted(false)]).toEqual([steadyStamps(60), steadyStamps(10, 25, 2000)]);
+  },
+);
+
+test.concurrent('converts once for all viewers, and only while someone watches', async ({ expect }) => {
   const sharing = new Sharing({ hubs: new Hubs({}), opening: {}, assets: '' });
   const source = { kind: 'files', sources: [{ path: RECORDER, channel: 1 }], loop: true };
   const { addresses } = (

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { FISHEYE_LENSES } from '../../common/dewarp/projection.ts';
 import { MOUNTS } from '../../common/dewarp/settings.ts';
 import { newFolder, save } from '../support/files.ts';
@@ -72,8 +72,10 @@ test("the shader puts a dot where a pinhole camera and FFmpeg's v360 do, and the
     await commands(`seek ${second}`, `mount ${mount}`, `lens ${lens}`, `lens-fov ${lensFov}`);
     await app.ctl('look', ...Object.values(trial.aim));
     const picture = await shown();
-    const theirs = greyOf(file, `select=eq(n\\,${second * 5}),${v360(camera, trial.aim, picture)}`);
     expect.soft(worstMiss(picture, trial.aim, trial.dots), `${mount} ${lens}`).toBeLessThan(1.5);
+    // FFmpeg is slow at this, so it judges each lens once, which takes in every mount.
+    if (FISHEYE_LENSES.indexOf(lens) % MOUNTS.length !== MOUNTS.indexOf(mount)) continue;
+    const theirs = greyOf(file, `select=eq(n\\,${second * 5}),${v360(camera, trial.aim, picture)}`);
     expect.soft(worstApart(picture, theirs, trial.aim, trial.dots), `${mount} ${lens}`).toBeLessThan(1.5);
   }
   expect((await dewarp()).drawnBy).toBe('gpu');
@@ -198,6 +200,21 @@ test("a rig's tiles are stitched on one clock, forward and back, by either rende
     await expect.poll(async () => worstMiss(await shown(), view, seenAt(0))).toBeLessThan(1.5);
     await commands('pause', 'rate 1');
   }
+});
+
+test('a paused picture is known to be on screen again when its dewarping is turned off', async () => {
+  await app.begin(newCamera('plain'));
+  await app.ctl('dewarp', 'ptz');
+  // The page gives up waiting for a picture after some seconds, which would hide that it never came.
+  await app.page.evaluate(() => {
+    const real = (window.realTimeout = setTimeout);
+    window.setTimeout = (then, ms) => real(then, ms >= 2000 ? 1e6 : ms);
+  });
+  onTestFinished(() => app.page.evaluate(() => void (window.setTimeout = window.realTimeout)));
+  let answered = false;
+  void app.ctl('dewarp', 'off').then(() => (answered = true));
+  await expect.poll(() => answered).toBe(true);
+  expect(await shown()).toMatchObject(SIZE);
 });
 
 test('a live fisheye is dewarped, with its circle found', async () => {
