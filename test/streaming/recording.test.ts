@@ -184,6 +184,31 @@ describe.concurrent("a recorder's archive", () => {
     expect(await timesIn(recordingsIn(folder)[0])).toEqual(steadyStamps(75, 25, 4000));
   });
 
+  test('comes with or without its sound', async ({ expect }) => {
+    const mounts = {
+      '/cam': fromFile(toneClip('a.mkv', { seconds: 4, extra: ['-c:a', 'pcm_alaw'] }), H264, 'rtppcmapay'),
+    };
+    await using camera = await gstreamerCamera({ mounts });
+    const tracksOf = async (sound) => {
+      const plan = {
+        from: NOON,
+        to: NOON + 2000,
+        rewind: { aheadMs: 0 },
+        access: parseAddress(`rtsp://${camera.host}/cam`),
+        name: 'Gate',
+        folder: newFolder(),
+        sound,
+      };
+      await fetchArchive(plan, null, () => undefined, new AbortController().signal);
+      await using recording = await openWhole(recordingsIn(plan.folder)[0]);
+      return [recording.table.count, recording.info.audio?.codec];
+    };
+    expect(await Promise.all([true, false].map(tracksOf))).toEqual([
+      [50, 'pcm_alaw'],
+      [50, undefined],
+    ]);
+  });
+
   test('starts at the time asked for where that takes a clock range, and says that its times are assumed', async ({
     expect,
   }) => {

@@ -47,8 +47,14 @@ function expectWhole(expect, { stamps, hertz, codecs, log }, wanted) {
 async function throughGstreamer(uri) {
   const video = `videoconvert ! videocrop top=85 bottom=85 ! videoscale add-borders=false ! video/x-raw,format=GRAY8,width=${CELLS * 3},height=1`;
   const audio = 'audioconvert ! audioresample ! audio/x-raw,format=S16LE,rate=8000,channels=1';
-  const pipeline = `-q uridecodebin uri=${uri} name=s s. ! queue ! ${video} ! fdsink sync=false s. ! queue ! ${audio} ! fdsink fd=3 sync=false`;
-  const [bands, sound] = await firstBytes('gst-launch-1.0', pipeline.split(' '), 50 * CELLS * 3, 24_000);
+  // gst-launch's own linking is not safe from two tracks that appear at once.
+  const sinks = [`video-sink=${video} ! fdsink sync=false`, `audio-sink=${audio} ! fdsink fd=3 sync=false`];
+  const [bands, sound] = await firstBytes(
+    'gst-launch-1.0',
+    ['-q', 'playbin', `uri=${uri}`, 'flags=video+audio', ...sinks],
+    50 * CELLS * 3,
+    24_000,
+  );
   return [stepsOf(stampsIn(bands), LOOP_MS), pitchOf(new Int16Array(Uint8Array.from(sound).buffer), 8000)];
 }
 

@@ -23,7 +23,7 @@ const SCREENS = [
   'panel details', 'panel picture', 'panel overlays', 'panel motion', 'motion-search', 'panel bookmarks', 'align-starts',
   'lens fisheye', 'panel dewarp', 'dewarp circle-3-ptz', 'calibrate on', 'rig dual-fisheye', 'dewarp off',
   'settings general', 'settings capture', 'settings hotkeys', 'hotkeys', 'about', 'go-to', 'correct-clock', 'add-files', 'save-workspace',
-  'palette', 'contact-sheet', 'new-bookmark', 'capture-series', 'print', 'aspect custom', 'open-address', 'new-share', 'panel clip', 'mask 0,0,0.5,0.5', 'convert', 'merge', 'export', 'cancel', 'side jobs', 'side cameras', 'new-device', 'record-rule desktop', 'storage', 'layouts', 'event-settings', 'set-lock', 'cancel', 'side events', 'side playlist', 'side shares', 'share-code 1', 'cancel', 'select 5', 'panel details', 'pause', 'select 1', 'enter-key 3', 'set-frame-rate 4',
+  'palette', 'contact-sheet', 'new-bookmark', 'capture-series', 'print', 'aspect custom', 'open-address', 'new-share', 'panel clip', 'mask 0,0,0.5,0.5', 'convert', 'merge', 'export', 'cancel', 'side jobs', 'side cameras', 'new-device', 'record-rule desktop', 'storage', 'layouts', 'event-settings', 'set-lock', 'new-download web', 'new-download server', 'downloads queue', 'downloads settings', 'cancel', 'side events', 'side playlist', 'side shares', 'share-code 1', 'cancel', 'select 5', 'panel details', 'pause', 'select 1', 'enter-key 3', 'set-frame-rate 4',
 ];
 
 /** These change only a part of the page. */
