@@ -125,6 +125,7 @@ export function WebForm(props: Props<WebTask>) {
     <div className="download-file">
       <IconButton
         label={t(`download.${name}`)}
+        readout={task[name] ? fileName(task[name]) : t('download.from-file')}
         icon={<FileText />}
         className="filled"
         onPress={() => pick(name, 'file')}
