@@ -245,7 +245,7 @@ export class Session {
   }
 
   async #finish(files: Fetched[]): Promise<void> {
-    const [task, { store, around, trouble }] = [this.#task, this.#parts];
+    const [task, { around, trouble }] = [this.#task, this.#parts];
     if (task.kind === 'recorder') return;
     if (task.kind === 'server' && task.join) await this.#join(files);
     if (((await spareOn(task.folder)) ?? 0) < 0)

@@ -26,9 +26,8 @@ const MOST_SEGMENT_MB = 256;
 /** Transport packets, boxes, or sound with or without a tag. A server may give an error's text as if all were well. */
 const isSegment = (bytes: Buffer): boolean =>
   (bytes[0] === 0x47 && bytes[188] === 0x47) ||
-  /^[\0-\x0f]...(ftyp|styp|sidx|moof|moov|emsg|prft|free)|^ID3|^\xff[\xe0-\xff]|^\x0bw/s.test(
-    bytes.toString('latin1', 0, 8),
-  );
+  /^(ftyp|styp|sidx|moof|moov|emsg|prft|free)$/.test(bytes.toString('latin1', 4, 8)) ||
+  /^(494433|ff[ef]|0b77)/.test(bytes.toString('hex', 0, 3));
 
 async function runsAt(
   line: Line,
