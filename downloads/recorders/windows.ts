@@ -64,7 +64,7 @@ export function offerWindows(
     search.offer([
       {
         key: `archive ${track} ${span.from} ${span.to}`,
-        name: `${name} ${formatDate(reading)} ${formatSeconds(reading).slice(0, 5)}–${window.to}`,
+        name: `${name} ${formatDate(reading)} ${formatSeconds(reading).slice(0, 5)}–${window.to.replace('00:00', '24:00')}`,
         source: name,
         lane: recorder,
         incomplete: missingOf(store, track, span).length > 0,

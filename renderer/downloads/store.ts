@@ -41,5 +41,8 @@ export async function showDownloads(page = downloading().page): Promise<void> {
 
 export function followDownloads(): void {
   windowApi.downloadsChanged = (summary) => setDownloading({ ...summary, changes: downloading().changes + 1 });
-  windowApi.downloadTrouble = (name, problem) => notify(`${name}: ${ui().words.problem(problem)}`, true);
+  windowApi.downloadTrouble = (name, problem) => {
+    const text = ui().words.problem(problem);
+    notify(text.startsWith(`${name} `) ? text : `${name}: ${text}`, true);
+  };
 }
