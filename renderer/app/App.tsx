@@ -1,5 +1,7 @@
 import { Tooltip } from 'radix-ui';
+import { Part } from '../controls/Part.tsx';
 import { Dialogs } from '../dialogs/Dialogs.tsx';
+import { closeDialog } from '../dialogs/Modal.tsx';
 import { LibraryPanel } from '../library/LibraryPanel.tsx';
 import { JobsPanel } from '../making/JobsPanel.tsx';
 import { SidePanel } from '../panels/SidePanel.tsx';
@@ -44,8 +46,8 @@ export function App() {
   return (
     <Tooltip.Provider delayDuration={450} disableHoverableContent>
       <div className="app" data-bare={bare || undefined}>
-        {!bare && <TopBar />}
-        {!bare && showPlaylist && <Side />}
+        <Part>{!bare && <TopBar />}</Part>
+        <Part>{!bare && showPlaylist && <Side />}</Part>
         <main className="app-stage">
           <DesktopBanner />
           <DesktopRecording />
@@ -53,15 +55,21 @@ export function App() {
           <TileGrid pane={player.grid.panes[0]!} />
           <Notices />
         </main>
-        {!bare && showDetails && <SidePanel />}
+        <Part>{!bare && showDetails && <SidePanel />}</Part>
         {!wall && (
           <footer className="app-desk">
-            <TransportBar />
-            <Timeline />
+            <Part>
+              <TransportBar />
+            </Part>
+            <Part>
+              <Timeline />
+            </Part>
           </footer>
         )}
       </div>
-      <Dialogs />
+      <Part onFault={closeDialog}>
+        <Dialogs />
+      </Part>
       <OtherWindows />
     </Tooltip.Provider>
   );

@@ -4,6 +4,7 @@ import { player, usePlayer } from '../app/player.ts';
 import { useUi } from '../app/store.ts';
 import { TILE_MENU } from '../commands/menus.ts';
 import { MenuContent } from '../controls/MenuItems.tsx';
+import { Part } from '../controls/Part.tsx';
 import type { Pane } from '../player/grid.ts';
 import { EmptySlot, TileView } from './TileView.tsx';
 import './tiles.css';
@@ -57,7 +58,9 @@ export function TileGrid({ pane }: { pane: Pane }) {
           data-drawing={tool ?? undefined}
         >
           {tiles.map((tile) => (
-            <TileView key={tile.id} tile={tile} />
+            <Part key={tile.id}>
+              <TileView tile={tile} />
+            </Part>
           ))}
           {welcome ? (
             <Welcome />

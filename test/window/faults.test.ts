@@ -37,6 +37,24 @@ test('each bad file gets one message in its own tile, and the others play on', a
   await expect.poll(async () => (await app.ctl('state')).tiles[1]).toMatchObject({ error: null, state: 'blank' });
 });
 
+test('a fault in drawing a part of the window is told of, and the part comes back', async () => {
+  await app.launch([good]);
+  await app.page.evaluate(() => {
+    const { toISOString } = Date.prototype;
+    globalThis.mend = () => Object.assign(Date.prototype, { toISOString });
+    Object.assign(Date.prototype, { toISOString: () => toISOString.call(new Date(NaN)) });
+  });
+  await app.page.keyboard.press('ArrowRight');
+  await app.page.locator('.notice').getByText('Invalid time value').waitFor();
+  expect(await app.page.getByRole('menubar').count()).toBe(1);
+  await app.page.evaluate(() => globalThis.mend());
+  await app.ctl('seek', 2);
+  await expect.poll(app.stamps).toEqual({ 1: '1@2000' });
+  await app.page.getByRole('group', { name: 'Playback controls' }).waitFor();
+  // Those of painting the timeline.
+  app.errors.length = 0;
+});
+
 test.skipIf(process.platform !== 'linux')('tiles recover each time the decoder process is killed', async () => {
   await using app = await drivenWindow(['--sync', '--paused', good, namedClip(2, { codec: 'h265' }).path]);
   const decoder = () => familyOf([app.engine.child.pid]).find((pid) => commandOf(pid).includes('media-process'));

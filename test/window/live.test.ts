@@ -117,6 +117,21 @@ test('a live tile is zoomed, captured, stepped back through, marked when lost, a
   await app.tile(2).getByText('is silent').waitFor();
 });
 
+test('a frame of one replay is never given the time of that frame in the next', async () => {
+  using camera = await scriptedCamera();
+  await app.launch([camera.url], { paused: false });
+  await moves(app, 1);
+  const tile = async () => (await app.ctl('state')).tiles[0];
+  await app.ctl('pause');
+  await app.ctl('last-frame');
+  expect((await tile()).frame).toBeGreaterThan(0);
+  // With no camera, no new picture takes its place.
+  camera.switchOff();
+  await expect.poll(async () => (await tile()).live.state).not.toBe('live');
+  await app.ctl('go-live');
+  await expect.poll(tile).toMatchObject({ live: { held: false }, frame: null });
+});
+
 test("a camera's own boxes sit on their pictures, though they come split and 300 ms late", async () => {
   // The box crosses the picture in four seconds, so its place says which picture it is about.
   const leftAt = (ms) => (ms % 4000) / 5000;

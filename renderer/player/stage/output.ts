@@ -87,6 +87,12 @@ export class Output {
     return true;
   }
 
+  /** Its footage is gone. The picture stays, but its number would name another frame in the next. */
+  forgetFrame(): void {
+    this.#shown = undefined;
+    this.showing = { ...this.showing, frame: null };
+  }
+
   close(): void {
     this.#take(null);
     this.#writer.abort().catch(() => undefined);

@@ -105,6 +105,8 @@ export class Stage implements StageApi {
       if (tile?.footage) {
         for (const part of [tile.feed, tile.decoders]) part?.close();
         tile.footage = tile.decoders = tile.feed = tile.cue = tile.pace = undefined;
+        tile.output.forgetFrame();
+        this.#report(cue.tile, true);
         this.#shareOut();
         this.#settle();
       }
