@@ -6,7 +6,11 @@ import { MAX_FOLDER_ENTRIES } from '../common/limits.ts';
 import { fileName } from '../common/recording.ts';
 import { readError } from './file.ts';
 
-export const byName = new Intl.Collator('en', { numeric: true }).compare;
+/** It is slow to make, and many runs sort nothing. */
+let collator: Intl.Collator | undefined;
+
+export const byName = (a: string, b: string): number =>
+  (collator ??= new Intl.Collator('en', { numeric: true })).compare(a, b);
 const isHidden = (name: string): boolean => /^[.$]|^System Volume Information$/.test(name);
 
 export const isFolder = async (path: string): Promise<boolean> =>

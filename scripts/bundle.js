@@ -15,7 +15,21 @@ const findingFfmpeg = {
   },
 };
 
-const bundle = (options) => build({ ...options, plugins: [noticing(), findingFfmpeg] });
+/** Importing these runs all their getters, which load much that is never used: for `http`, a whole client. */
+const sparingBuiltins = {
+  name: 'spare-builtins',
+  resolveId: {
+    order: 'pre',
+    filter: { id: /^(node:)?(http|fs)$/ },
+    handler: (id, _importer, { kind }) => (kind === 'require-call' ? null : `\0builtin:${id}.cjs`),
+  },
+  load: {
+    filter: { id: /builtin:/ },
+    handler: (id) => `module.exports = process.getBuiltinModule('${/builtin:(.*)\.cjs/.exec(id)[1]}');`,
+  },
+};
+
+const bundle = (options) => build({ ...options, plugins: [noticing(), findingFfmpeg, sparingBuiltins] });
 
 rmSync('dist', { recursive: true, force: true });
 mkdirSync('dist');
@@ -37,6 +51,7 @@ await buildPage({
     outDir: '../dist/renderer',
     emptyOutDir: true,
     target: 'chrome120',
+
     assetsInlineLimit: 0,
     chunkSizeWarningLimit: 1200,
   },

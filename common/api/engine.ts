@@ -2,27 +2,20 @@ import * as z from 'zod/mini';
 import { TRANSPORTS } from '../address.ts';
 import { viewRequestSchema } from '../dewarp/request.ts';
 import type { Problem } from '../errors.ts';
-import { MAX_KEYS } from '../limits.ts';
 import type { Checksum, Source } from '../recording.ts';
-import { DEVICES_ARGUMENTS, type DevicesApi } from './devices.ts';
-import { DEWARP_ARGUMENTS, type DewarpApi } from './dewarp.ts';
-import { type Lists, type Workspace, workspaceSchema } from './documents.ts';
-import { DOWNLOADS_ARGUMENTS, type DownloadsApi, type DownloadsSummary } from './downloads.ts';
-import { JOB_ARGUMENTS, type JobsApi, type JobState } from './jobs.ts';
+import type { DevicesApi } from './devices.ts';
+import type { DewarpApi } from './dewarp.ts';
+import type { Lists, Workspace } from './documents.ts';
+import type { DownloadsApi, DownloadsSummary } from './downloads.ts';
+import type { JobsApi, JobState } from './jobs.ts';
 import { LAYOUTS } from './layouts.ts';
-import { LIBRARY_ARGUMENTS, type LibraryApi } from './library.ts';
-import { LIVE_ARGUMENTS, type LiveApi } from './live.ts';
-import { RECORDER_ARGUMENTS, type RecorderApi } from './recorder.ts';
-import { REVIEW_ARGUMENTS, type ReviewApi } from './review.ts';
-import { LANGUAGES, type Settings, settingsSchema } from './settings.ts';
-import { SITE_ARGUMENTS, type SiteApi, type SiteEvent } from './site.ts';
+import type { LibraryApi } from './library.ts';
+import type { LiveApi } from './live.ts';
+import type { RecorderApi } from './recorder.ts';
+import type { ReviewApi } from './review.ts';
+import { LANGUAGES, type Settings } from './settings.ts';
+import type { SiteApi, SiteEvent } from './site.ts';
 import { pathSchema as path, sourceSchema } from './source.ts';
-
-export const ROUTES = { rpc: '/api/rpc', mediaRequests: '/api/media/requests', mediaReplies: '/api/media/replies' };
-
-/** A browser cannot put a header on a WebSocket, so the secret travels as a second subprotocol. */
-export const SOCKET_PROTOCOL = 'yagura';
-export const socketProtocols = (secret: string): string[] => [SOCKET_PROTOCOL, `secret.${secret}`];
 
 /** What a user has told Yagura about a recording. */
 export const correctionSchema = z.object({
@@ -111,37 +104,6 @@ export interface EngineApi
   address(launch: Launch): Promise<string>;
   quit(): Promise<void>;
 }
-
-/** The engine checks every call against this table before it runs. */
-export const ENGINE_ARGUMENTS: { [Name in keyof EngineApi]: z.ZodMiniType<Parameters<EngineApi[Name]>> } = {
-  ...REVIEW_ARGUMENTS,
-  ...LIVE_ARGUMENTS,
-  ...DEWARP_ARGUMENTS,
-  ...JOB_ARGUMENTS,
-  ...SITE_ARGUMENTS,
-  ...RECORDER_ARGUMENTS,
-  ...DEVICES_ARGUMENTS,
-  ...LIBRARY_ARGUMENTS,
-  ...DOWNLOADS_ARGUMENTS,
-  hello: z.tuple([]),
-  goodbye: z.tuple([]),
-  keepWorkspace: z.tuple([z.nullable(workspaceSchema)]),
-  saveSettings: z.tuple([z.partial(settingsSchema)]),
-  expand: z.tuple([z.array(path), z.boolean()]),
-  browse: z.tuple([path]),
-  places: z.tuple([]),
-  correction: z.tuple([sourceSchema]),
-  saveCorrection: z.tuple([sourceSchema, correctionSchema]),
-  addKeys: z.tuple([z.array(z.string().check(z.minLength(1), z.maxLength(256))).check(z.maxLength(MAX_KEYS))]),
-  addKeyFile: z.tuple([path]),
-  checksums: z.tuple([z.array(path)]),
-  makeDemo: z.tuple([]),
-  log: z.tuple([z.enum(['info', 'error']), z.string()]),
-  control: z.tuple([z.string(), z.array(z.string())]),
-  present: z.tuple([launchSchema]),
-  address: z.tuple([launchSchema]),
-  quit: z.tuple([]),
-};
 
 /** What the engine calls in a window. */
 export interface WindowApi {

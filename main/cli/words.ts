@@ -20,9 +20,7 @@ function storedLanguage(): Language | undefined {
 /** The language has to be known before the arguments are parsed, since parsing may already print. */
 export function translatorFor(args: string[]): Translator {
   const flag = asLanguage(/(?:^| )--lang[ =](\w+)/.exec(args.join(' '))?.[1]);
-  return createTranslator(
-    chooseLanguage(flag ?? storedLanguage() ?? 'auto', new Intl.DateTimeFormat().resolvedOptions().locale),
-  );
+  return createTranslator(chooseLanguage(flag ?? storedLanguage() ?? 'auto', navigator.language));
 }
 
 /** A name with a line break or an escape code in it must not break a one-line message or drive the terminal. */

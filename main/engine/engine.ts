@@ -1,13 +1,8 @@
 import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { WebSocket } from 'ws';
-import {
-  ENGINE_ARGUMENTS,
-  type EngineApi,
-  type Expansion,
-  type Launch,
-  type WindowApi,
-} from '../../common/api/engine.ts';
+import { ENGINE_ARGUMENTS } from '../../common/api/engine-arguments.ts';
+import type { EngineApi, Expansion, Launch, WindowApi } from '../../common/api/engine.ts';
 import type { Remote } from '../../common/api/rpc.ts';
 import { chooseLanguage } from '../../common/api/settings.ts';
 import type { DeviceEntry } from '../../common/api/site.ts';

@@ -5,7 +5,7 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import type { Socket } from 'node:net';
 import { extname, sep } from 'node:path';
 import { type WebSocket, WebSocketServer } from 'ws';
-import { ROUTES, SOCKET_PROTOCOL } from '../../common/api/engine.ts';
+import { ROUTES, SOCKET_PROTOCOL } from '../../common/api/routes.ts';
 import type { Handover } from '../media-process/api.ts';
 import { built } from '../paths.ts';
 import type { Guard } from './guard.ts';

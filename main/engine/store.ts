@@ -1,6 +1,6 @@
-import { readFileSync, renameSync } from 'node:fs';
+import { existsSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
-import Conf from 'conf';
+import { writeFileSync } from 'atomically';
 import { decodeText } from '../../media/text.ts';
 
 type Values = Record<string, unknown>;
@@ -15,35 +15,29 @@ function parse(text: string): Values {
 export class Store {
   /** Where the file went if it could not be read. */
   readonly setAside: string | undefined;
-  readonly #conf: Conf<Values>;
+  readonly #path: string;
+  readonly #version: number;
 
   constructor(home: string, name: string, version: number) {
-    const open = () =>
-      new Conf<Values>({
-        cwd: home,
-        configName: name,
-        defaults: { version },
-        accessPropertiesByDotNotation: false,
-        configFileMode: 0o600,
-        // conf reads UTF-8 only, and Windows tools save UTF-16.
-        deserialize: () => parse(decodeText(readFileSync(join(home, `${name}.json`)))),
-      });
+    [this.#path, this.#version] = [join(home, `${name}.json`), version];
     try {
-      this.#conf = open();
+      if ('version' in this.values) return;
     } catch (error) {
       if (!(error instanceof SyntaxError)) throw error;
       this.setAside = join(home, `${name}.damaged-${Date.now()}.json`);
-      renameSync(join(home, `${name}.json`), this.setAside);
-      this.#conf = open();
+      renameSync(this.#path, this.setAside);
     }
+    this.update({});
   }
 
   get values(): Values {
-    return this.#conf.store;
+    const text = existsSync(this.#path) ? decodeText(readFileSync(this.#path)) : '';
+    return Object.assign(Object.create(null) as Values, parse(text));
   }
 
   /** A key that is set to undefined is removed. */
   update(changes: Values): void {
-    this.#conf.store = { ...this.#conf.store, ...changes };
+    const values = { version: this.#version, ...this.values, ...changes };
+    writeFileSync(this.#path, JSON.stringify(values, undefined, '\t'), { mode: 0o600 });
   }
 }

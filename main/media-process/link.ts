@@ -2,7 +2,7 @@ import { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { type WebSocket, WebSocketServer } from 'ws';
 import * as z from 'zod/mini';
-import { SOCKET_PROTOCOL } from '../../common/api/engine.ts';
+import { SOCKET_PROTOCOL } from '../../common/api/routes.ts';
 import {
   CROWD,
   type MediaReply,

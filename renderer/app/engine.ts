@@ -1,5 +1,6 @@
 import type { Desktop } from '../../common/api/desktop.ts';
-import { type EngineApi, ROUTES, socketProtocols, type WindowApi } from '../../common/api/engine.ts';
+import type { EngineApi, WindowApi } from '../../common/api/engine.ts';
+import { ROUTES, socketProtocols } from '../../common/api/routes.ts';
 import { connectRpc } from '../../common/api/rpc.ts';
 import { YaguraError } from '../../common/errors.ts';
 

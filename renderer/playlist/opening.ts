@@ -224,7 +224,9 @@ export async function reopen(changes: [Tile, Source][]): Promise<Tile[]> {
 export async function launch({ paths, ...options }: Launch): Promise<void> {
   if (options.lang) setLanguage(options.lang);
   if (options.wall) setUi({ wall: true });
-  if (options.layout) await player.setLayout(options.layout);
-  if (options.sync) await player.setSynced(true);
-  if (paths.length > 0) await addPaths(paths, options);
+  // These take effect at once, so the files need not wait for the stage to start and answer.
+  const work = options.layout ? [player.setLayout(options.layout)] : [];
+  if (options.sync) work.push(player.setSynced(true));
+  if (paths.length > 0) work.push(addPaths(paths, options));
+  await Promise.all(work);
 }

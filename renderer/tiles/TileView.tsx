@@ -1,5 +1,5 @@
 import { Camera, CircleHelp, Clock, Maximize2, Minimize2, Radio, Volume2, X } from 'lucide-react';
-import { type ComponentProps, useLayoutEffect, useRef } from 'react';
+import { type ComponentProps, useLayoutEffect, useRef, useState } from 'react';
 import { formatDate, formatMillis, formatOffset, formatSeconds } from '../../common/time/format.ts';
 import { player, useReadout } from '../app/player.ts';
 import { useUi, useWords } from '../app/store.ts';
@@ -134,6 +134,28 @@ function GammaFilter({ gamma }: { gamma: number }) {
   );
 }
 
+function Tools({ tile, number }: { tile: Tile; number: string }) {
+  const pane = player.grid.paneOf(tile)!;
+  return (
+    <div className="tile-tools">
+      {tile.source.held && <CommandButton call={['go-live', number]} icon={<Radio />} onTile />}
+      {tile.live?.video && <RecordButton tile={tile} />}
+      {tile.video && <CommandButton call={['capture', number]} icon={<Camera />} onTile />}
+      {tile.footage && !tile.live && <CommandButton call={['correct-clock', number]} icon={<Clock />} onTile />}
+      {pane.layout > 1 && (
+        <CommandButton
+          call={['enlarge', number]}
+          label={pane.enlarged === null ? undefined : 'tile.restore'}
+          icon={pane.enlarged === null ? <Maximize2 /> : <Minimize2 />}
+          quiet
+          onTile
+        />
+      )}
+      <CommandButton call={['close', number]} icon={<X />} onTile />
+    </div>
+  );
+}
+
 export function TileView({ tile }: { tile: Tile }) {
   const { t } = useWords();
   const { grid, projector } = player;
@@ -145,6 +167,8 @@ export function TileView({ tile }: { tile: Tile }) {
   useLayoutEffect(() => (screen ? screen.mount(picture.current!) : picture.current!.replaceChildren()), [screen]);
   const zoomed = tile.view.zoom > 1 && !tile.dewarped && Boolean(tile.video);
   const wall = useUi((state) => state.wall);
+  // Buttons cost more to draw than all the rest of a tile, so only one tile has them.
+  const [pointed, setPointed] = useState(false);
 
   return (
     <Slot
@@ -155,6 +179,8 @@ export function TileView({ tile }: { tile: Tile }) {
       draggable={pane.enlarged === null && grid.slots.length > 1}
       onDragStart={(event) => (dragging() ? event.preventDefault() : startDrag(event, { slot }))}
       onDoubleClick={() => (pane.layout > 1 ? run('enlarge', number) : run('fullscreen'))}
+      onPointerOver={() => setPointed(true)}
+      onPointerLeave={() => setPointed(false)}
       {...handlers}
     >
       <div className="tile-picture" ref={picture} />
@@ -169,22 +195,7 @@ export function TileView({ tile }: { tile: Tile }) {
         <div className="tile-drawn" style={{ left: drawn[0], top: drawn[1], width: drawn[2], height: drawn[3] }} />
       )}
       <Caption tile={tile} slot={slot} />
-      <div className="tile-tools">
-        {tile.source.held && <CommandButton call={['go-live', number]} icon={<Radio />} onTile />}
-        {tile.live?.video && <RecordButton tile={tile} />}
-        {tile.video && <CommandButton call={['capture', number]} icon={<Camera />} onTile />}
-        {tile.footage && !tile.live && <CommandButton call={['correct-clock', number]} icon={<Clock />} onTile />}
-        {pane.layout > 1 && (
-          <CommandButton
-            call={['enlarge', number]}
-            label={pane.enlarged === null ? undefined : 'tile.restore'}
-            icon={pane.enlarged === null ? <Maximize2 /> : <Minimize2 />}
-            quiet
-            onTile
-          />
-        )}
-        <CommandButton call={['close', number]} icon={<X />} onTile />
-      </div>
+      {pointed && <Tools tile={tile} number={number} />}
     </Slot>
   );
 }

@@ -6,7 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { WebSocket } from 'ws';
 import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
 import { familyOf } from '../../bench/instruments/processes.ts';
-import { ROUTES, socketProtocols } from '../../common/api/engine.ts';
+import { ROUTES, socketProtocols } from '../../common/api/routes.ts';
 import { findEngine } from '../../main/engine/instance.ts';
 import { Log } from '../../main/engine/log.ts';
 import { newFolder, save } from '../support/files.ts';

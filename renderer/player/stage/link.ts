@@ -1,4 +1,4 @@
-import { ROUTES, socketProtocols } from '../../../common/api/engine.ts';
+import { ROUTES, socketProtocols } from '../../../common/api/routes.ts';
 import { type MediaReply, type MediaRequest, REPLY_PREFIX_BYTES } from '../../../common/api/media-link.ts';
 import type { Source } from '../../../common/recording.ts';
 
