@@ -93,13 +93,13 @@ export interface JobsApi {
   addJob(request: JobRequest): Promise<string>;
   jobs(): Promise<JobState[]>;
   cancelJob(id: string): Promise<void>;
-  /** Forgets those that are over. */
-  clearJobs(): Promise<void>;
+  /** Forgets those that are over, or one of them. */
+  clearJobs(id?: string): Promise<void>;
 }
 
 export const JOB_ARGUMENTS: { [Name in keyof JobsApi]: z.ZodMiniType<Parameters<JobsApi[Name]>> } = {
   addJob: z.tuple([jobSchema]),
   jobs: z.tuple([]),
   cancelJob: z.tuple([z.string()]),
-  clearJobs: z.tuple([]),
+  clearJobs: z.tuple([z.optional(z.string())]),
 };

@@ -45,8 +45,10 @@ export class Jobs extends EventEmitter<{ changed: [JobState] }> {
       addJob: (request) => Promise.resolve().then(() => this.add(request).state.id),
       jobs: () => Promise.resolve([...this.#entries.values()].map(({ state }) => state)),
       cancelJob: (id) => this.cancel(id),
-      clearJobs: () =>
-        Promise.resolve(this.#entries.forEach(({ state }, id) => isOver(state) && this.#entries.delete(id))),
+      clearJobs: (only) => {
+        for (const [id, { state }] of this.#entries) if (isOver(state) && (only ?? id) === id) this.#entries.delete(id);
+        return Promise.resolve();
+      },
     };
   }
 

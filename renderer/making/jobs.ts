@@ -42,5 +42,7 @@ export async function verify(path: string, password?: string): Promise<JobState>
         ? { kind: 'password', path, refused: problem.code === 'wrong-password' }
         : { kind: 'job', id: job.id },
     });
+  // Being asked for a password is no failure to keep in the list.
+  if (problem) await engine.clearJobs(job.id).then(refreshJobs);
   return job;
 }

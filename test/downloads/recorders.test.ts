@@ -1,15 +1,18 @@
 import { basename, join, relative } from 'node:path';
+import { DatabaseSync } from 'node:sqlite';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { steadyStamps } from '../../bench/instruments/footage.ts';
+import { gstreamerCamera, H264 } from '../../bench/instruments/camera.ts';
+import { clip, steadyStamps } from '../../bench/instruments/footage.ts';
 import { codedFrames } from '../../bench/instruments/hikvision.ts';
 import { recorderTaskSchema } from '../../common/api/download-tasks.ts';
 import { USUAL_STORAGE } from '../../common/api/recorder.ts';
-import { DAY, MINUTE } from '../../common/time/units.ts';
+import { DAY, HOUR, MINUTE } from '../../common/time/units.ts';
 import { windowsOf } from '../../downloads/recorders/windows.ts';
 import { nextRun } from '../../downloads/tasks.ts';
-import { namesIn, noise, pythonServer, scriptedSite } from '../support/downloads.ts';
-import { save } from '../support/files.ts';
+import { namesIn, noise, ownCertificate, pythonServer, scriptedSite } from '../support/downloads.ts';
+import { newFolder, save } from '../support/files.ts';
 import { judgePicture } from '../support/media.ts';
+import { onvifCamera } from '../support/onvif-camera.ts';
 import { scriptedCamera } from '../support/scripted-camera.ts';
 import { recordingsIn, siteEngine, smallDisk, stampsOf } from '../support/site.ts';
 import { until } from '../support/streams.ts';
@@ -98,6 +101,44 @@ describe.concurrent('downloads from recorders', () => {
     ).outcome;
     expect(namesIn(site.folder)).toEqual(['.yagura-recordings', '1/120000.jpg', '1/120043.jpg', '1/120126.jpg']);
     expect(files.map(({ path }) => judgePicture(path).ms)).toEqual([0, 43_000, 86_000]);
+  });
+
+  test('catch up at the start with a daily run that was missed, by ONVIF replay', async ({ expect }) => {
+    // In this zone it is near noon, so the day does not change during the test.
+    const aheadHours = 12 - new Date().getUTCHours();
+    const env = { TZ: `Etc/GMT${aheadHours > 0 ? '-' : '+'}${Math.abs(aheadHours)}` };
+    const noon = Date.parse(`${dayOf(Date.now() + aheadHours * HOUR - DAY)}T12:00Z`) - aheadHours * HOUR;
+    const file = clip('a.mp4', { stamps: steadyStamps(70, 1), fps: 1, gop: 5 });
+    const mounts = { '/replay': `filesrc location="${file}" ! qtdemux ! ${H264}` };
+    await using replay = await gstreamerCamera({ mounts, recordedAt: noon / 1000 });
+    const address = `rtsp://${replay.host}/replay`;
+    using camera = await onvifCamera({ channels: [{ main: address, replay: address }] });
+    await using before = await siteEngine({}, newFolder(), env);
+    const { channels } = await before.engine.saveDevice({ kind: 'onvif', address: camera.url, name: 'Gate' });
+    const cameras = [{ channel: channels[0].id, from: '12:00', to: '12:01' }];
+    const task = recorderTaskSchema.parse({ kind: 'recorder', daysBack: 1, dailyAt: '04:00', cameras });
+    await before.engine.saveDownloadTask(task, null);
+    await before[Symbol.asyncDispose]();
+    expect(recordingsIn(before.folder)).toEqual([]);
+    using database = new DatabaseSync(join(before.home, 'downloads.db'));
+    database.exec(`UPDATE tasks SET savedAt = savedAt - ${DAY}`);
+
+    await using after = await siteEngine(null, before.home, env);
+    await expect.poll(async () => (await after.engine.fetched('')).files).toHaveLength(1);
+    expect(await stampsOf(recordingsIn(before.folder))).toEqual([steadyStamps(60, 1)]);
+  });
+
+  test.for(['tls', 'starttls'])('send mail by %s, to a server that is trusted', async (security, { expect }) => {
+    const certificate = ownCertificate();
+    using trusted = await pythonServer('smtp', { security, certificate });
+    using other = await pythonServer('smtp', { security, certificate: ownCertificate() });
+    await using site = await siteEngine(null, newFolder(), { NODE_EXTRA_CA_CERTS: certificate });
+    const { settings } = await site.engine.downloads();
+    const mail = { host: '127.0.0.1', security, user: 'guard', password: 'secret', from: '', to: 'a@shop.test' };
+    const send = ({ port }) => site.engine.testNotice('mail', { ...settings, mail: { ...mail, port } });
+    await expect(send(other)).rejects.toMatchObject({ code: 'notice-failed' });
+    await send(trusted);
+    await expect.poll(() => [trusted.heard, other.heard]).toMatchObject([[{ to: ['a@shop.test'] }], []]);
   });
 
   test('go on after being cut off, and tell of trouble by e-mail and webhook', async ({ expect }) => {

@@ -117,6 +117,8 @@ export async function pythonServer(kind, options = {}) {
 export function ownCertificate() {
   const path = join(newFolder(), 'own.pem');
   const key = ['-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:P-256', '-nodes', '-keyout', path, '-out', path];
-  execFileSync('openssl', ['req', '-x509', ...key, '-subj', '/CN=nas'], { stdio: 'ignore' });
+  execFileSync('openssl', ['req', '-x509', ...key, '-subj', '/CN=nas', '-addext', 'subjectAltName=IP:127.0.0.1'], {
+    stdio: 'ignore',
+  });
   return path;
 }

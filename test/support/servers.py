@@ -37,7 +37,8 @@ def ftp(root, certificate=None, plain_list=False):
     server.serve_forever()
 
 
-async def smtp():
+async def smtp(security=None, certificate=None):
+    import ssl
     from email import message_from_bytes, policy
     from aiosmtpd.smtp import SMTP, AuthResult
 
@@ -50,10 +51,15 @@ async def smtp():
     def check(server, session, envelope, mechanism, login):
         return AuthResult(success=(login.login, login.password) == (b'guard', b'secret'), handled=False)
 
-    def session():
-        return SMTP(Sink(), hostname='localhost', authenticator=check, auth_required=True, auth_require_tls=False)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    if certificate:
+        context.load_cert_chain(certificate)
+    upgrade = {'tls_context': context, 'require_starttls': True} if security == 'starttls' else {}
 
-    server = await asyncio.get_running_loop().create_server(session, '127.0.0.1', 0)
+    def session():
+        return SMTP(Sink(), hostname='localhost', authenticator=check, auth_required=True, auth_require_tls=False, **upgrade)
+
+    server = await asyncio.get_running_loop().create_server(session, '127.0.0.1', 0, ssl=context if security == 'tls' else None)
     say(server.sockets[0].getsockname()[1])
     await server.serve_forever()
 
@@ -62,4 +68,4 @@ options = json.loads(sys.argv[2])
 if sys.argv[1] == 'ftp':
     ftp(**options)
 else:
-    asyncio.run(smtp())
+    asyncio.run(smtp(**options))

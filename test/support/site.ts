@@ -8,8 +8,8 @@ import { stampsIn } from './making.ts';
 import { serve } from './yagura.ts';
 
 /** An engine with no window, which records into `folder` unless `storage` says otherwise. */
-export async function siteEngine(storage, home = newFolder()) {
-  const served = await serve(['serve'], { home });
+export async function siteEngine(storage, home = newFolder(), env = {}) {
+  const served = await serve(['serve'], { home, env });
   const [{ engine }, folder] = [await findEngine(home), newFolder()];
   if (storage) await engine.saveStorage({ ...USUAL_STORAGE, folders: [folder], ...storage });
   return { ...served, engine, folder };

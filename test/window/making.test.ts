@@ -77,6 +77,7 @@ test('synced tiles are exported with a password, checked in the window, and a ru
   await page.getByLabel('Password').fill('sesame');
   await page.keyboard.press('Enter');
   await page.getByRole('dialog').getByText('Intact: all 9 files').waitFor();
+  expect((await app.ctl('jobs')).filter(({ state }) => state === 'failed')).toEqual([]);
   await app.ctl('cancel');
   await app.ctl('export', join(folder, 'open'));
   expect(JSON.parse(readFileSync(join(folder, 'open/report.json')))).toMatchObject({
