@@ -3,6 +3,7 @@ import { fromProblem, messageOf } from '../../common/errors.ts';
 import { listenForHotkeys } from '../commands/hotkeys.ts';
 import { keepNativeMenu } from '../commands/menus.ts';
 import { execute, run } from '../commands/registry.ts';
+import { listenForGamepads } from '../devices/gamepad.ts';
 import { followCameras } from '../dewarp/cameras.ts';
 import { followDownloads } from '../downloads/store.ts';
 import { followLibrary, refreshLibrary } from '../library/library.ts';
@@ -114,6 +115,7 @@ export async function boot(): Promise<void> {
   addEventListener('contextmenu', (event) => event.target instanceof HTMLInputElement || event.preventDefault());
   document.addEventListener('fullscreenchange', () => setUi({ fullscreen: document.fullscreenElement !== null }));
   listenForHotkeys(window);
+  listenForGamepads();
   addEventListener('pagehide', closeOtherWindows);
   player.onEnd = (transport) => void carryOn(transport).catch(reportError);
   if (desktop) keepOnTop(desktop);

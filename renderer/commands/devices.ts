@@ -18,7 +18,6 @@ import {
   watchSelection,
 } from '../devices/control.ts';
 import { DiscoveryDialog } from '../devices/DiscoveryDialog.tsx';
-import { listenForGamepads } from '../devices/gamepad.ts';
 import { LogDialog } from '../devices/LogDialog.tsx';
 import { ptzCommands } from '../devices/ptz-commands.ts';
 import { startTalking, stopTalking } from '../devices/talk.ts';
@@ -27,7 +26,6 @@ import { type Handlers, nth, showPanel, toggle } from './command.ts';
 import type { Action, MenuItem } from './menus.ts';
 
 watchSelection();
-listenForGamepads();
 
 const hasCamera = (): boolean => Boolean(onvifCamera());
 const readClocks = (): Promise<ClockReport[]> => engine.deviceClocks(onvifDevices().map(({ id }) => id));

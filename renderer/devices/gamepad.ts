@@ -1,5 +1,5 @@
 import { player } from '../app/player.ts';
-import { ui } from '../app/store.ts';
+import { ui, useUi } from '../app/store.ts';
 import { activeWindow } from '../app/windows.ts';
 import { control } from './control.ts';
 import { steerableIn, stick } from './steering.ts';
@@ -31,6 +31,19 @@ function poll(): void {
   if (pads.length === 0) timer = void clearInterval(timer);
 }
 
-/** Nothing is polled until one is used. */
-export const listenForGamepads = (): void =>
-  addEventListener('gamepadconnected', () => (timer ??= setInterval(poll, POLL_MS)));
+function start(): void {
+  timer ??= setInterval(poll, POLL_MS);
+}
+
+/** A listener alone has Chromium poll for gamepads without pause, so there is one only while a camera can be steered. */
+export function listenForGamepads(): void {
+  let isListening = false;
+  const follow = () => {
+    if (isListening === (isListening = Boolean(steerableIn(player.grid.selectedTile)))) return;
+    if (!isListening) return removeEventListener('gamepadconnected', start);
+    addEventListener('gamepadconnected', start);
+    start();
+  };
+  player.changed.subscribe(follow);
+  useUi.subscribe(follow);
+}

@@ -1,4 +1,5 @@
 import type { DecodeRun } from '../../../common/frame-table.ts';
+import { isIdr } from '../../../common/idr.ts';
 import type { Look } from '../../../common/picture.ts';
 import { Queue } from '../../../common/queue.ts';
 import type { VideoInfo } from '../../../common/recording.ts';
@@ -54,6 +55,8 @@ export class WebDecoder implements Decoder {
   #wanted = new AbortController();
   #run: Run | undefined;
   #ready: VideoFrame[] = [];
+  /** Packets that the decoder has taken and given no picture for. */
+  #owed = 0;
   #failure: Error | undefined;
   #wake = (): void => undefined;
   #waitingSince: number | undefined;
@@ -67,6 +70,7 @@ export class WebDecoder implements Decoder {
     this.#packets = packets;
     this.#decoder = new VideoDecoder({
       output: (picture) => {
+        this.#owed--;
         this.#ready.push(picture);
         this.#wake();
       },
@@ -100,7 +104,7 @@ export class WebDecoder implements Decoder {
     signal.throwIfAborted();
     const { table } = this.#footage;
     let run = this.#run;
-    if (!run || !table.canContinue(run, frame)) run = this.#restart(frame);
+    if (!run || !table.canContinue(run, frame)) run = await this.#restart(frame, alone);
     const last = table.lastPacketFor(run, frame, alone);
     for (;;) {
       signal.throwIfAborted();
@@ -130,6 +134,7 @@ export class WebDecoder implements Decoder {
       const { table } = this.#footage;
       const frame = table.frameOf(run.nextPacket++);
       if (frame < run.key) return;
+      this.#owed++;
       // The frame's number is its timestamp, so a picture always says which one it is.
       this.#decoder.decode(
         new EncodedVideoChunk({ type: frame === run.key ? 'key' : 'delta', timestamp: frame, data }),
@@ -141,21 +146,26 @@ export class WebDecoder implements Decoder {
     }
   }
 
-  #restart(frame: number): Run {
-    // After a finished flush the decoder is empty and waits for a keyframe, so it need not be set up again.
-    if (!this.#run?.flushed) {
+  async #restart(frame: number, alone: boolean): Promise<Run> {
+    const { table } = this.#footage;
+    const key = table.keyOf(frame);
+    const run = { key, nextPacket: table.packetOf(key), nextFrame: key, drained: false, flushed: false };
+    if (!(await this.#isReadyFor(run, table.lastPacketFor(run, frame, alone)))) {
       if (this.#decoder.state === 'configured') this.#decoder.reset();
       this.#decoder.configure(this.support.config);
+      this.#owed = 0;
     }
     this.#discardReady();
-    const key = this.#footage.table.keyOf(frame);
-    return (this.#run = {
-      key,
-      nextPacket: this.#footage.table.packetOf(key),
-      nextFrame: key,
-      drained: false,
-      flushed: false,
-    });
+    return (this.#run = run);
+  }
+
+  /** Setting a decoder up again costs as much as several pictures. One that is empty needs only to begin afresh. */
+  async #isReadyFor(next: Run, last: number): Promise<boolean> {
+    const [before, { config, hardware }, { table }] = [this.#run, this.support, this.#footage];
+    if (!before || before.drained) return before?.flushed ?? false;
+    const endOf = (run: Run) => table.lastPacketFor(run, run.key, false);
+    if (this.#owed !== 0 || hardware || !config.codec.startsWith('avc') || endOf(before) !== endOf(next)) return false;
+    return isIdr(await this.#packets.get(next.nextPacket, last), config.description as Uint8Array | undefined);
   }
 
   #discardReady(): void {

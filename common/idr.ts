@@ -1,0 +1,22 @@
+/** Where each NAL unit begins. With a configuration `record` they follow their lengths, and otherwise start codes. */
+function* unitStarts(packet: Uint8Array, record?: Uint8Array): Generator<number> {
+  if (!record) {
+    for (let at = packet.indexOf(1, 2); at >= 0; at = packet.indexOf(1, at + 1))
+      if (packet[at - 1] === 0 && packet[at - 2] === 0) yield at + 1;
+    return;
+  }
+  const lengthBytes = ((record[4] ?? 3) & 3) + 1;
+  for (let at = lengthBytes; at < packet.length;) {
+    yield at;
+    at += packet.subarray(at - lengthBytes, at).reduce((length, byte) => length * 256 + byte, 0) + lengthBytes;
+  }
+}
+
+/** Whether an H.264 packet makes a decoder forget all that came before. Not every keyframe does. */
+export function isIdr(packet: Uint8Array, record?: Uint8Array): boolean {
+  for (const at of unitStarts(packet, record)) {
+    const type = (packet[at] ?? 0) & 31;
+    if (type >= 1 && type <= 5) return type === 5;
+  }
+  return false;
+}
