@@ -66,5 +66,8 @@ test('footage is fetched from a page, a server and a recorder through the dialog
   await dialog.getByLabel('Shop 2', { exact: true }).check();
   await dialog.getByLabel('Days back').fill('1');
   await press('Save and start');
-  await page.getByText(/^Shop 2: Shop 2 refused the connection/).waitFor();
+  await page
+    .getByText(/^Shop 2 refused the connection/)
+    .and(page.locator('.notice, .notice *'))
+    .waitFor();
 });

@@ -1,5 +1,5 @@
 import type { DecodeRun } from '../../../common/frame-table.ts';
-import { isIdr } from '../../../common/idr.ts';
+import { leadingUnits, UNIT } from '../../../common/h264.ts';
 import type { Look } from '../../../common/picture.ts';
 import { Queue } from '../../../common/queue.ts';
 import type { VideoInfo } from '../../../common/recording.ts';
@@ -57,6 +57,8 @@ export class WebDecoder implements Decoder {
   #ready: VideoFrame[] = [];
   /** Packets that the decoder has taken and given no picture for. */
   #owed = 0;
+  /** Packets have brought parameter sets, which may have replaced those that it was set up with. */
+  #hasOtherSets = false;
   #failure: Error | undefined;
   #wake = (): void => undefined;
   #waitingSince: number | undefined;
@@ -135,6 +137,7 @@ export class WebDecoder implements Decoder {
       const frame = table.frameOf(run.nextPacket++);
       if (frame < run.key) return;
       this.#owed++;
+      this.#hasOtherSets ||= this.#unitsOf(data).some((type) => type === UNIT.sps || type === UNIT.pps);
       // The frame's number is its timestamp, so a picture always says which one it is.
       this.#decoder.decode(
         new EncodedVideoChunk({ type: frame === run.key ? 'key' : 'delta', timestamp: frame, data }),
@@ -153,7 +156,7 @@ export class WebDecoder implements Decoder {
     if (!(await this.#isReadyFor(run, table.lastPacketFor(run, frame, alone)))) {
       if (this.#decoder.state === 'configured') this.#decoder.reset();
       this.#decoder.configure(this.support.config);
-      this.#owed = 0;
+      [this.#owed, this.#hasOtherSets] = [0, false];
     }
     this.#discardReady();
     return (this.#run = run);
@@ -161,11 +164,17 @@ export class WebDecoder implements Decoder {
 
   /** Setting a decoder up again costs as much as several pictures. One that is empty needs only to begin afresh. */
   async #isReadyFor(next: Run, last: number): Promise<boolean> {
-    const [before, { config, hardware }, { table }] = [this.#run, this.support, this.#footage];
+    const before = this.#run;
     if (!before || before.drained) return before?.flushed ?? false;
-    const endOf = (run: Run) => table.lastPacketFor(run, run.key, false);
-    if (this.#owed !== 0 || hardware || !config.codec.startsWith('avc') || endOf(before) !== endOf(next)) return false;
-    return isIdr(await this.#packets.get(next.nextPacket, last), config.description as Uint8Array | undefined);
+    const endOf = (run: Run) => this.#footage.table.lastPacketFor(run, run.key, false);
+    if (this.#owed !== 0 || this.support.hardware || endOf(before) !== endOf(next)) return false;
+    const units = this.#unitsOf(await this.#packets.get(next.nextPacket, last));
+    return (this.#hasOtherSets ? [UNIT.idr, UNIT.sps, UNIT.pps] : [UNIT.idr]).every((type) => units.includes(type));
+  }
+
+  #unitsOf(packet: Uint8Array): number[] {
+    const { codec, description } = this.support.config;
+    return codec.startsWith('avc') ? leadingUnits(packet, description as Uint8Array | undefined) : [];
   }
 
   #discardReady(): void {

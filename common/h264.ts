@@ -12,11 +12,16 @@ function* unitStarts(packet: Uint8Array, record?: Uint8Array): Generator<number>
   }
 }
 
-/** Whether an H.264 packet makes a decoder forget all that came before. Not every keyframe does. */
-export function isIdr(packet: Uint8Array, record?: Uint8Array): boolean {
+/** Only an `idr` slice makes a decoder forget the pictures before it, and not every keyframe is one. */
+export const UNIT = { idr: 5, sps: 7, pps: 8 };
+
+/** The types of a packet's units, as far as its first slice. */
+export function leadingUnits(packet: Uint8Array, record?: Uint8Array): number[] {
+  const types = [];
   for (const at of unitStarts(packet, record)) {
     const type = (packet[at] ?? 0) & 31;
-    if (type >= 1 && type <= 5) return type === 5;
+    types.push(type);
+    if (type >= 1 && type <= UNIT.idr) break;
   }
-  return false;
+  return types;
 }
