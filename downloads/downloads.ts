@@ -130,9 +130,11 @@ export class Downloads {
   #tick(): void {
     const left = `searching OR EXISTS (SELECT 1 FROM items WHERE items.task = tasks.id AND ${UNFINISHED})`;
     const start = () => {
-      for (const row of this.#store.tasks(left))
-        if (!this.#sessions.has(row.id) && !this.#isElsewhere(row) && row.searching) this.#session(row).search(false);
-        else if (!this.#sessions.has(row.id) && !this.#isElsewhere(row)) this.#session(row);
+      for (const row of this.#store.tasks(left)) {
+        if (this.#sessions.has(row.id) || this.#isElsewhere(row)) continue;
+        const session = this.#session(row);
+        if (row.searching) session.search(false);
+      }
       for (const row of this.#store.tasks('listed'))
         if ((nextRun(row) ?? Infinity) <= Date.now()) this.#session(row).search(false);
       // Rates and times left change with no other sign.
@@ -218,7 +220,7 @@ export class Downloads {
     const [{ id, task }, store, running] = [row, this.#store, this.#sessions.get(row.id)];
     if (running) return running;
     store.changeTask(id, { owner: thisProcess() });
-    store.run(`UPDATE items SET state = 'waiting', resting = 0 WHERE task = ? AND ${UNFINISHED}`, id);
+    this.#requeue(id);
     if (!this.#remembered.has(id) && row.listed) this.#remembered.set(id, new Map());
     const session: Session = new Session(row, {
       ...this.#lineParts,
@@ -241,13 +243,18 @@ export class Downloads {
     return session;
   }
 
+  /** With no session at work, nothing is running or resting. */
+  #requeue(id: number): void {
+    this.#store.run(`UPDATE items SET state = 'waiting', resting = 0 WHERE task = ? AND ${UNFINISHED}`, id);
+  }
+
   #ended(id: number, session: Session): void {
     const [store, { tally, files }] = [this.#store, session];
     if (this.#sessions.get(id) !== session) return;
     this.#sessions.delete(id);
     try {
       store.changeTask(id, { owner: null, tally });
-      store.run(`UPDATE items SET state = 'waiting', resting = 0 WHERE task = ? AND ${UNFINISHED}`, id);
+      this.#requeue(id);
       this.#forgetPassing();
     } catch (error) {
       this.#around.log(messageOf(error));
